@@ -1,0 +1,56 @@
+"""Delay and fractional epidemic models, and audits of what papers claim about them.
+
+The public interface is the names in `__all__`. Each is imported on first use, so that the command
+line starts without loading a numerical library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_MODULES = {
+    "model.model": ("Model",),
+    "model.errors": ("InputError", "ComputationError"),
+    "solvers.simulate": ("simulate",),
+    "solvers.trajectory": ("Trajectory", "SimulationError"),
+    "solvers.oscillation": ("oscillation", "Oscillation"),
+    "analysis.equilibria": ("equilibria", "Equilibria", "Equilibrium"),
+    "analysis.reproduction": ("reproduction_number",),
+    "analysis.roots": ("roots", "Roots"),
+    "analysis.hopf": ("hopf_points", "HopfPoints", "HopfPoint"),
+    "analysis.branch": ("branch", "Branch"),
+    "analysis.stability_map": ("stability_map", "StabilityMap"),
+    "audit.paper": ("Paper", "Claim"),
+    "audit.results": ("Audit", "Result"),
+    "papers": ("load", "run_audit"),
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+__all__ = list(_HOMES)
+
+if TYPE_CHECKING:
+    from epilib.analysis.branch import Branch, branch
+    from epilib.analysis.equilibria import Equilibria, Equilibrium, equilibria
+    from epilib.analysis.hopf import HopfPoint, HopfPoints, hopf_points
+    from epilib.analysis.reproduction import reproduction_number
+    from epilib.analysis.roots import Roots, roots
+    from epilib.analysis.stability_map import StabilityMap, stability_map
+    from epilib.audit.paper import Claim, Paper
+    from epilib.audit.results import Audit, Result
+    from epilib.model.errors import ComputationError, InputError
+    from epilib.model.model import Model
+    from epilib.papers import load, run_audit
+    from epilib.solvers.oscillation import Oscillation, oscillation
+    from epilib.solvers.simulate import simulate
+    from epilib.solvers.trajectory import SimulationError, Trajectory
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'epilib' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"epilib.{_HOMES[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Equation text to a model. Imports nothing from the rest of epilib."""

@@ -1,0 +1,151 @@
+"""SymPy expressions to machine code, through LLVM: no C compiler, and no generated Python."""
+
+import ctypes
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from llvmlite import binding, ir
+
+from epilib.model.errors import InputError
+from epilib.model.functions import C_NAMES, Step
+from epilib.model.native import SIGNATURE, Array
+
+_DOUBLE = ir.DoubleType()
+_INTRINSICS = {"exp", "log", "sin", "cos", "sqrt", "pow", "fabs"}
+_CALLABLE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
+
+
+class _Emitter:
+    """Writes one function. Each distinct subexpression is computed once."""
+
+    def __init__(self, module: ir.Module, name: str) -> None:
+        self.module = module
+        function = ir.Function(module, SIGNATURE, name)
+        self.variables, self.parameters, self.out = function.args
+        self.builder = ir.IRBuilder(function.append_basic_block())
+        self.values: dict[sp.Expr, Any] = {}
+
+    def element(self, array: Any, index: int) -> Any:
+        return self.builder.gep(array, [ir.Constant(ir.IntType(64), index)])
+
+    def load(self, array: Any, expressions: Sequence[sp.Expr]) -> None:
+        for index, expression in enumerate(expressions):
+            self.values[expression] = self.builder.load(self.element(array, index))
+
+    def finish(self, expressions: Sequence[sp.Expr]) -> None:
+        for index, expression in enumerate(expressions):
+            self.builder.store(self.value(expression), self.element(self.out, index))
+        self.builder.ret_void()
+
+    def call(self, name: str, *arguments: Any) -> Any:
+        symbol = f"llvm.{name}.f64" if name in _INTRINSICS else name
+        function = self.module.globals.get(symbol) or ir.Function(
+            self.module, ir.FunctionType(_DOUBLE, [_DOUBLE] * len(arguments)), symbol
+        )
+        return self.builder.call(function, arguments)
+
+    def value(self, node: sp.Expr) -> Any:
+        if node not in self.values:
+            self.values[node] = self.compute(node)
+        return self.values[node]
+
+    def compute(self, node: sp.Expr) -> Any:
+        builder = self.builder
+        if node.is_Number or node.is_NumberSymbol:
+            return _DOUBLE(float(node))
+        if node.is_Add:
+            return reduce(builder.fadd, map(self.value, node.args))
+        if node.is_Mul or (node.is_Pow and node.exp.is_Number and node.exp < 0):
+            return self.quotient(sp.Mul.make_args(node))
+        if node.is_Pow:
+            return self.power(node.base, node.exp)
+        if isinstance(node, Step):
+            argument, zero = self.value(node.args[0]), _DOUBLE(0.0)
+            below = builder.select(builder.fcmp_ordered("<", argument, zero), zero, _DOUBLE(0.5))
+            return builder.select(builder.fcmp_ordered(">", argument, zero), _DOUBLE(1.0), below)
+        if node.func in C_NAMES:
+            return self.call(C_NAMES[node.func], *map(self.value, node.args))
+        raise InputError(f"an equation leads to {node}, which is not a real function of its names")
+
+    def quotient(self, factors: Sequence[sp.Expr]) -> Any:
+        """Divide, and never multiply by a reciprocal, which overflows for a tiny denominator."""
+        below = [f for f in factors if f.is_Pow and f.exp.is_Number and f.exp < 0]
+        above = [self.value(f) for f in factors if f not in below] or [_DOUBLE(1.0)]
+        divisors = [self.power(f.base, -f.exp) for f in below]
+        return reduce(self.builder.fdiv, divisors, reduce(self.builder.fmul, above))
+
+    def power(self, base: sp.Expr, exponent: sp.Expr) -> Any:
+        if exponent.is_Integer and exponent <= 4:
+            return reduce(self.builder.fmul, [self.value(base)] * int(exponent))
+        if exponent == sp.S.Half:
+            return self.call("sqrt", self.value(base))
+        return self.call("pow", self.value(base), self.value(exponent))
+
+
+def _costly_constants(expressions: Sequence[sp.Expr], variables: set[sp.Symbol]) -> list[sp.Expr]:
+    """Find calls such as exp(-delta*tau), which need computing once a run and not once a step."""
+    found: dict[sp.Expr, None] = {}
+    seen = set()
+    pending = list(expressions)
+    while pending:
+        node = pending.pop()
+        if node in seen:
+            continue
+        seen.add(node)
+        costly = node.is_Function or (node.is_Pow and not node.exp.is_Integer)
+        if costly and not node.free_symbols & variables:
+            found[node] = None
+        else:
+            pending.extend(node.args)
+    return list(found)
+
+
+class Kernel:
+    """Compiled expressions in `variables` and `parameters`."""
+
+    def __init__(
+        self,
+        expressions: Sequence[sp.Expr],
+        variables: Sequence[sp.Symbol],
+        parameters: Sequence[sp.Symbol],
+    ) -> None:
+        constants = [*parameters, *_costly_constants(expressions, set(variables))]
+        module = ir.Module()
+        prepare = _Emitter(module, "prepare")
+        prepare.load(prepare.parameters, parameters)
+        prepare.finish(constants)
+        main = _Emitter(module, "evaluate")
+        main.load(main.variables, variables)
+        main.load(main.parameters, constants)
+        main.finish(expressions)
+
+        binding.initialize_native_target()
+        binding.initialize_native_asmprinter()
+        # Optimised register allocation takes quadratic time in a very long function.
+        effort = 1 if len(main.values) < 3000 else 0
+        machine = binding.Target.from_default_triple().create_target_machine(opt=effort, jit=True)
+        # The engine owns the machine code, so it must live as long as the addresses are used.
+        self._engine = binding.create_mcjit_compiler(binding.parse_assembly(str(module)), machine)
+        self._engine.finalize_object()
+        self.size = len(expressions)
+        self.constant_count = len(constants)
+        self.address: int = self._engine.get_function_address("evaluate")
+        self.prepare_address: int = self._engine.get_function_address("prepare")
+        self._evaluate = _CALLABLE(self.address)
+        self._prepare = _CALLABLE(self.prepare_address)
+
+    def prepare(self, parameters: Array) -> Array:
+        """Return the array that the function at `address` takes as its parameters."""
+        parameters = np.ascontiguousarray(parameters, dtype=float)
+        constants = np.empty(self.constant_count)
+        self._prepare(None, parameters.ctypes.data, constants.ctypes.data)
+        return constants
+
+    def __call__(self, variables: Array, parameters: Array) -> Array:
+        variables = np.ascontiguousarray(variables, dtype=float)
+        constants, out = self.prepare(parameters), np.empty(self.size)
+        self._evaluate(variables.ctypes.data, constants.ctypes.data, out.ctypes.data)
+        return out

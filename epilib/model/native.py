@@ -1,0 +1,136 @@
+"""Building blocks shared by all compiled loops.
+
+Numba compiles each algorithm once and caches it. A model reaches it as the address of a function
+`void f(double *variables, double *parameters, double *out)`, so a new model recompiles no algorithm.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+ComplexArray = NDArray[np.complex128]
+IntArray = NDArray[np.int64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+EPSILON = float(np.finfo(float).eps)
+POINTER = ir.DoubleType().as_pointer()
+SIGNATURE = ir.FunctionType(ir.VoidType(), [POINTER] * 3)
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"error_model": "numpy", "fastmath": {"contract"}}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # Numba found no folder that it can write a cache to.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use."""
+    return _compile(function)
+
+
+def compiled_leaf(function: Function) -> Function:
+    """Compile a function that allocates nothing, without the cost of counting references."""
+    return _compile(function, _nrt=False)
+
+
+@intrinsic
+def _call(_context: Any, address: Any, variables: Any, parameters: Any, out: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointers = [
+            context.make_array(kind)(context, builder, array).data
+            for kind, array in zip(signature.args[1:], arguments[1:], strict=True)
+        ]
+        builder.call(builder.inttoptr(arguments[0], SIGNATURE.as_pointer()), pointers)
+        return context.get_dummy_value()
+
+    return numba.void(address, variables, parameters, out), generate
+
+
+call: Callable[[int, Array, Array, Array], None] = cast(Any, _call)
+
+
+@compiled_leaf
+def all_finite(values: Array) -> bool:
+    total = 0.0
+    for value in values:
+        total += value * 0.0
+    return total == 0.0
+
+
+@compiled_leaf
+def evaluate(address: int, variables: Array, parameters: Array, out: Array, spare: Array) -> bool:
+    """Call a model function, and say whether its values are finite.
+
+    Where it is 0/0 because some variables are zero, as y²/(x + y) is at the origin, its limit from
+    the positive side is used if three directions of approach agree. `spare` is work space, as
+    long as `variables` and `out` together.
+    """
+    call(address, variables, parameters, out)
+    if all_finite(out):
+        return True
+    nudged, nearby = spare[: len(variables)], spare[len(variables) :]
+    for i in range(len(out)):
+        if math.isfinite(out[i]):
+            continue
+        limit = 0.0
+        for direction in range(3):
+            for j in range(len(variables)):
+                weight = (1.0, 2.0 + j, 1.0 / (2.0 + j * j))[direction]
+                nudged[j] = 1e-100 * weight if abs(variables[j]) < 1e-100 else variables[j]
+            call(address, nudged, parameters, nearby)
+            value = 0.0 if abs(nearby[i]) < 1e-40 else nearby[i]
+            if not math.isfinite(value) or (direction and abs(value - limit) > 1e-9 * abs(value)):
+                return False
+            limit = value
+        out[i] = limit
+    return True
+
+
+@compiled_leaf
+def solve_in_place(matrix: NDArray[Any], right: NDArray[Any]) -> Any:
+    """Overwrite `right` with matrix⁻¹ right, and return the determinant's sign (or phase).
+
+    Returns 0 for a singular matrix. Written out because the matrices are tiny, and a LAPACK call
+    would cost more than the arithmetic.
+    """
+    size, columns = right.shape
+    sign = matrix[0, 0] * 0 + 1
+    for k in range(size):
+        best, largest = k, 0.0
+        for i in range(k, size):
+            entry = abs(matrix[i, k].real) + abs(matrix[i, k].imag)
+            if entry > largest:
+                best, largest = i, entry
+        if not 0.0 < largest < math.inf:
+            return sign * 0
+        if best != k:
+            sign = -sign
+            for j in range(k, size):
+                matrix[k, j], matrix[best, j] = matrix[best, j], matrix[k, j]
+            for j in range(columns):
+                right[k, j], right[best, j] = right[best, j], right[k, j]
+        pivot = matrix[k, k] * (1.0 / largest)
+        modulus = math.sqrt(pivot.real**2 + pivot.imag**2)
+        sign *= pivot * (1.0 / modulus)
+        inverse = pivot.conjugate() * (1.0 / (modulus * modulus * largest))
+        for j in range(k + 1, size):
+            matrix[k, j] *= inverse
+        for j in range(columns):
+            right[k, j] *= inverse
+        for i in range(size):
+            factor = matrix[i, k]
+            if i != k and factor != 0:
+                for j in range(k + 1, size):
+                    matrix[i, j] -= factor * matrix[k, j]
+                for j in range(columns):
+                    right[i, j] -= factor * right[k, j]
+    return sign

@@ -1,0 +1,245 @@
+"""A whitelist parser from equation text to SymPy. No text reaches eval or sympify."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NoReturn
+
+import sympy as sp
+
+from epilib.model import limits
+from epilib.model.errors import InputError, quote, unknown
+from epilib.model.functions import C_NAMES, FUNCTIONS
+from epilib.model.text import plain, read_decimal, spell
+
+TIME = sp.Symbol("t")
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
+    r"|(?P<name>[^\W\d]\w*)|(?P<mark>\*\*|\S)"
+)
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_INTEGRALS = {"∫", "int", "integral", "Integral", "integrate", "quad"}
+
+
+class Delayed(sp.Function):
+    """Delayed(x, tau) is the state x at the time t - tau."""
+
+
+@dataclass(frozen=True)
+class _Token:
+    kind: str
+    text: str
+    start: int
+
+
+def parse(text: str, states: Iterable[str], parameters: Iterable[str], where: str) -> sp.Expr:
+    """Parse `text`, in which only the given names, numbers and known functions may appear."""
+    if not isinstance(text, str):
+        raise InputError(f"{where} must be text in quotes, got {quote(text)}")
+    if len(text) > limits.EXPRESSION_LENGTH:
+        raise InputError(
+            f"{where} has {len(text)} characters; the limit is {limits.EXPRESSION_LENGTH}"
+        )
+    try:
+        with limits.symbolic_budget():
+            return _Parser(plain(text), list(states), list(parameters), where).whole()
+    except limits.TooHardError:
+        raise InputError(f"{where} is past the limit on an expression's complexity") from None
+
+
+def _as_product(word: str, names: list[str]) -> list[str] | None:
+    """Split a word such as betaSI into known names."""
+    splits: dict[int, list[str]] = {0: []}
+    for start in range(len(word)):
+        for name in sorted(names, key=len, reverse=True) if start in splits else ():
+            if word.startswith(name, start):
+                splits.setdefault(start + len(name), [*splits[start], name])
+    return splits.get(len(word))
+
+
+class _Parser:
+    """Recursive descent, one method a level of precedence."""
+
+    def __init__(self, text: str, states: list[str], parameters: list[str], where: str) -> None:
+        self.text, self.states, self.parameters, self.where = text, states, parameters, where
+        self.tokens = [
+            _Token(str(match.lastgroup), match.group(), match.start())
+            for match in _TOKEN.finditer(text)
+        ]
+        self.tokens.append(_Token("end", "", len(text)))
+        self.position = 0
+        self.depth = 0
+        self.inside_state = False
+
+    @property
+    def next(self) -> _Token:
+        return self.tokens[self.position]
+
+    def take(self) -> _Token:
+        self.position += 1
+        return self.tokens[self.position - 1]
+
+    def fail(self, problem: str, token: _Token) -> NoReturn:
+        near = self.text[max(0, token.start - 12) : token.start + len(token.text) + 12]
+        raise InputError(f"{self.where}, column {token.start + 1} (near {quote(near)}): {problem}")
+
+    def whole(self) -> sp.Expr:
+        for token in self.tokens:
+            if token.text in _INTEGRALS and token.text not in self.states + self.parameters:
+                self.fail("distributed delays (integrals) are not supported", token)
+        value = self.sum()
+        if self.next.kind != "end":
+            self.unexpected()
+        return value
+
+    def unexpected(self, wanted: str = "") -> NoReturn:
+        token, before = self.next, self.tokens[self.position - 1]
+        if token.kind == "end":
+            self.fail(f"the text ends where {wanted} should follow", token)
+        after = self.tokens[self.position + 1]
+        if token.text == "," and before.kind == after.kind == "number":
+            self.fail(f"a decimal comma? Write {before.text}.{after.text}", token)
+        if token.kind != "mark" or token.text in _CLOSING:
+            joined = f"{spell(before.text)}*{spell(token.text)}"
+            self.fail(f"an operator is missing; for a product write {quote(joined)}", token)
+        if token.text == "=":
+            self.fail("give the right-hand side alone, with no '='", token)
+        self.fail(
+            f"unexpected {quote(token.text)}" + (f"; expected {wanted}" * bool(wanted)), token
+        )
+
+    def sum(self) -> sp.Expr:
+        terms = [self.product()]
+        while self.next.text in ("+", "-"):
+            terms.append(self.product() if self.take().text == "+" else -self.product())
+        return sp.Add(*terms)
+
+    def product(self) -> sp.Expr:
+        first = self.next
+        factors = [self.signed()]
+        while self.next.text in ("*", "/"):
+            operator, factor = self.take(), self.signed()
+            if operator.text == "/" and factor == 0:
+                self.fail("division by zero", operator)
+            factors.append(factor if operator.text == "*" else 1 / factor)
+        return self.checked(sp.Mul(*factors), first)
+
+    def signed(self) -> sp.Expr:
+        self.depth += 1
+        if self.depth > limits.EXPRESSION_DEPTH:
+            self.fail(f"nested past the depth limit of {limits.EXPRESSION_DEPTH}", self.next)
+        if self.next.text in ("+", "-"):
+            value = self.signed() if self.take().text == "+" else -self.signed()
+        else:
+            value = self.atom()
+            if self.next.text in ("^", "**"):
+                operator = self.take()
+                value = self.power(value, self.signed(), operator)
+        self.depth -= 1
+        return value
+
+    def power(self, base: sp.Expr, exponent: sp.Expr, token: _Token) -> sp.Expr:
+        if base == sp.E:
+            return self.call("exp", [exponent], token)
+        self.check_exponent(exponent, token)
+        if exponent.is_Rational and exponent.q > 12:
+            # SymPy would take an exact root of this degree of any numerical factor.
+            exponent = sp.Float(exponent, 17)
+        return self.checked(base**exponent, token)
+
+    def check_exponent(self, exponent: sp.Expr, token: _Token) -> None:
+        if exponent.is_number and abs(float(exponent)) > limits.EXPONENT:
+            self.fail(f"an exponent is past the limit of {limits.EXPONENT}", token)
+
+    def checked(self, value: sp.Expr, token: _Token) -> sp.Expr:
+        """Refuse what is not real, and what would grow without bound in exact arithmetic."""
+        for node in sp.preorder_traversal(value):
+            if node.is_Rational and max(abs(node.p), node.q).bit_length() > 4000:
+                self.fail("a number is past the limit on size", token)
+            if node.is_number:
+                number = complex(node) if node.is_finite else complex(math.nan)
+                if number.imag or not math.isfinite(number.real):
+                    self.fail("this is not a finite real number", token)
+            if node.is_Pow:
+                self.check_exponent(node.exp, token)
+        return value
+
+    def bracketed(self, count: int = 1) -> list[sp.Expr]:
+        closing = _CLOSING[self.take().text]
+        values = []
+        for separator in [","] * (count - 1) + [closing]:
+            values.append(self.sum())
+            if self.next.text != separator:
+                self.unexpected(repr(separator))
+            self.take()
+        return values
+
+    def atom(self) -> sp.Expr:
+        if self.next.text in _CLOSING:
+            return self.bracketed()[0]
+        if self.next.kind == "number":
+            return sp.Rational(*read_decimal(self.take().text, self.where).as_integer_ratio())
+        if self.next.kind != "name":
+            self.unexpected("a name or a number")
+        token = self.take()
+        name, called = spell(token.text), self.next.text in _CLOSING
+        if name in self.states:
+            return self.state(name, token) if called else sp.Symbol(name)
+        if name in FUNCTIONS and called:
+            return self.call(name, self.bracketed(2 if name in ("min", "max") else 1), token)
+        if name in self.parameters:
+            if called and self.tokens[self.position + 1].text == "t":
+                kind = "state-dependent or time-varying delays and parameters"
+                self.fail(f"{name} is a constant; {kind} are not supported", token)
+            return sp.Symbol(name)
+        return self.undeclared(name, token)
+
+    def undeclared(self, name: str, token: _Token) -> sp.Expr:
+        if name == "t" and self.inside_state:
+            return TIME
+        if name == "t":
+            self.fail("explicit time is not supported; t may appear only as in x(t - tau)", token)
+        if name == "pi":
+            return sp.pi
+        if name == "e" and self.next.text in ("^", "**"):
+            return sp.E
+        if name in FUNCTIONS:
+            self.fail(f"write {name}(...) with brackets", token)
+        names = self.states + self.parameters
+        problem = unknown("name", token.text, names + list(FUNCTIONS) * (self.next.text == "("))
+        if factors := _as_product(name, names):
+            problem = f"unknown name {quote(token.text)}; for a product write {'*'.join(factors)}"
+        self.fail(problem, token)
+
+    def call(self, name: str, arguments: list[sp.Expr], token: _Token) -> sp.Expr:
+        if name == "exp":
+            # SymPy rewrites exp(n*log(u)) as u^n, so n is an exponent too.
+            for term in sp.Add.make_args(arguments[0]):
+                factor, rest = term.as_coeff_Mul()
+                if rest.has(sp.log) and (
+                    abs(factor) > limits.EXPONENT or factor.as_numer_denom()[1] > 12
+                ):
+                    arguments = [arguments[0] - term + sp.Float(factor, 17) * rest]
+        if name in ("abs", "min", "max"):
+            arguments = [a.evalf(17) if a.is_number and not a.is_Number else a for a in arguments]
+        function = FUNCTIONS[name]
+        # Left unevaluated, tan(u + pi/2) cannot become a function that we do not compile.
+        value = function(*arguments)
+        if any(f.func not in C_NAMES and f.func != Delayed for f in value.atoms(sp.Function)):
+            value = function(*arguments, evaluate=False)
+        return self.checked(value, token)
+
+    def state(self, name: str, token: _Token) -> sp.Expr:
+        outer, self.inside_state = self.inside_state, True
+        delay = TIME - self.bracketed()[0]
+        self.inside_state = outer
+        if delay.has(*map(sp.Symbol, self.states)):
+            if TIME in sp.Add.make_args(delay):
+                self.fail(f"for a product write {name}*(...), for a delay {name}(t - tau)", token)
+            self.fail("state-dependent delays are not supported", token)
+        if TIME in sp.Add.make_args(delay) and not (delay - TIME).has(TIME):
+            self.fail(f"for a product write {name}*(...), for a delay {name}(t - tau)", token)
+        if delay.has(TIME):
+            self.fail("time-varying delays are not supported; write x(t - constant)", token)
+        return sp.Symbol(name) if delay == 0 else Delayed(sp.Symbol(name), delay)

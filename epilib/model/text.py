@@ -1,0 +1,114 @@
+"""Names and numbers as people type or paste them, brought to one plain form."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from epilib.model import limits
+from epilib.model.errors import InputError, quote, unknown
+
+Value = TypeVar("Value")
+
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+    "sigma tau upsilon phi chi psi omega"
+)
+GREEK = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _GREEK_NAMES.split(), strict=True))
+GREEK |= {letter.upper(): name.capitalize() for letter, name in GREEK.items()}
+_SPELL_OUT = str.maketrans(GREEK | {"ς": "sigma", "ɛ": "epsilon", "∆": "Delta"})
+_OPERATORS = str.maketrans(
+    dict.fromkeys("−–—‐‑‒", "-")
+    | dict.fromkeys("×·⋅∙∗•", "*")
+    | dict.fromkeys("÷∕⁄", "/")
+    | dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\ufeff\u00ad", "")
+    | {"\u2062": "*", "ˆ": "^", "【": "[", "】": "]"}
+)
+_SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_NUMBER = re.compile(
+    r"(?P<digits>[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))"
+    r"(?:[eE](?P<e>[+-]?[0-9]{1,4})|[*x]10(?:\^|\*\*)[({]?(?P<power>[+-]?[0-9]{1,4})[)}]?)?"
+)
+
+
+def plain(text: str) -> str:
+    """Replace typographic operators, superscripts, subscripts and full-width forms."""
+    # Superscripts go first: normalisation would turn x² into the name x2.
+    text = _SUPERSCRIPT.sub(lambda match: f"^({match.group()})", text)
+    return unicodedata.normalize("NFKC", text).translate(_OPERATORS)
+
+
+def spell(name: str) -> str:
+    """Spell Greek letters out, so that δ₁ and delta1 are one name."""
+    return plain(name).strip().translate(_SPELL_OUT)
+
+
+def declared_name(name: object, kind: str) -> str:
+    """Check the name of a state or parameter, and return its plain form."""
+    spelled = spell(name) if isinstance(name, str) else ""
+    if kind == "state":
+        spelled = spelled.removesuffix("(t)")
+    if not re.fullmatch(r"[^\W\d_]\w*", spelled) or len(spelled) > limits.NAME_LENGTH:
+        raise InputError(
+            f"{quote(name)} cannot name a {kind}: use a letter followed by letters, digits or _, "
+            f"at most {limits.NAME_LENGTH} characters"
+        )
+    if spelled == "t":
+        raise InputError(f"'t' is time, and cannot name a {kind}")
+    return spelled
+
+
+def by_name(
+    entries: Mapping[Any, Value], kind: str, known: Iterable[str] | None = None
+) -> dict[str, Value]:
+    """Key `entries` by plain names, refusing repeats and any name outside `known`."""
+    choices = None if known is None else list(known)
+    named: dict[str, Value] = {}
+    for key, value in entries.items():
+        name = declared_name(key, kind)
+        if choices is not None and name not in choices:
+            raise InputError(unknown(kind, key, choices))
+        if name in named:
+            raise InputError(f"the {kind} {name!r} is given twice, once as {quote(key)}")
+        named[name] = value
+    return named
+
+
+def read_decimal(text: str, what: str) -> Decimal:
+    """Read a number from text, keeping its digits: 0.50, −3, 1e-8 or 1×10^-8."""
+    cleaned = re.sub(r"\s*([*x^+-])\s*", r"\1", plain(text).strip())
+    cleaned = re.sub(r"^([+-]?)10(?=\^|\*\*)", r"\g<1>1*10", cleaned)
+    if re.match(r"[+-]?[0-9]+,[0-9]", cleaned):
+        raise InputError(
+            f"{what}: the comma in {quote(text)} is ambiguous; write "
+            f"{quote(cleaned.replace(',', '.'))} for a decimal or {quote(cleaned.replace(',', ''))}"
+        )
+    match = _NUMBER.fullmatch(cleaned) if len(cleaned) <= 60 else None
+    if match is None:
+        raise InputError(f"{what} must be a number such as 0.5 or 1e-8, got {quote(text)}")
+    number = Decimal(f"{match['digits']}e{match['e'] or match['power'] or 0}")
+    if abs(number.adjusted()) > 300:
+        raise InputError(f"{what} must lie between 1e-300 and 1e300 in size, got {quote(text)}")
+    return number
+
+
+def read_number(value: Any, what: str) -> float:
+    """Return `value`, a number or its text, as a finite float."""
+    if isinstance(value, str):
+        return float(read_decimal(value, what))
+    try:
+        number = math.nan if isinstance(value, bool | bytes | complex) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{what} must be a finite number, got {quote(value)}")
+    return number
+
+
+def greek(name: str) -> str:
+    """Show a name with its Greek letter: delta1 as δ1."""
+    stem = name.rstrip("0123456789_")
+    letters = {spelled: letter for letter, spelled in GREEK.items()}
+    return letters.get(stem, stem) + name[len(stem) :]

@@ -1,0 +1,71 @@
+"""Equations as LaTeX."""
+
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+from epilib.model.parser import TIME
+from epilib.model.system import System
+from epilib.model.text import GREEK
+
+
+class _Printer(LatexPrinter):
+    """Keeps parameters before states and gains before losses, as a modeller writes them."""
+
+    def __init__(self, states: tuple[sp.Symbol, ...] = ()) -> None:
+        super().__init__({"order": "none"})
+        self.states = states
+
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:  # noqa: N802
+        stem, _, subscript = expr.name.partition("_")
+        if not subscript:
+            stem = expr.name.rstrip("0123456789_")
+            subscript = expr.name[len(stem) :].strip("_")
+        if stem in GREEK.values():
+            letter = r"\varepsilon" if stem == "epsilon" else sp.latex(sp.Symbol(stem))
+        else:
+            letter = stem if len(stem) == 1 else rf"\mathrm{{{stem}}}"
+        return letter + (f"_{{{subscript.replace('_', ',')}}}" if subscript else "")
+
+    def _print_Delayed(self, expr: Any, exp: str | None = None) -> str:  # noqa: N802
+        state, delay = expr.args
+        time = self._print(sp.Add(TIME, *sp.Add.make_args(-delay), evaluate=False))
+        return f"{self._print(state)}({time})" + (f"^{{{exp}}}" if exp else "")
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: None = None) -> list[sp.Expr]:
+        return reading_order(expr, self.states)
+
+    def _print_Add(self, expr: sp.Expr, order: None = None) -> str:  # noqa: N802
+        return str(super()._print_Add(expr, order="lex"))
+
+    def _print_Mul(self, expr: sp.Expr) -> str:  # noqa: N802
+        if any(factor.is_Number for factor in expr.args[1:]):
+            return str(super()._print_Mul(expr))
+        return str(super()._print_Mul(sp.Mul._from_args(reading_order(expr, self.states))))
+
+
+def reading_order(expression: sp.Expr, states: tuple[sp.Symbol, ...]) -> list[sp.Expr]:
+    """Order the terms of a sum, or the factors of a product, for reading."""
+
+    def key(part: sp.Expr) -> tuple[Any, ...]:
+        involved = [index for index, state in enumerate(states) if part.has(state)]
+        if expression.is_Add:
+            return part.could_extract_minus_sign(), involved, sp.default_sort_key(part)
+        compound = part.is_Add or isinstance(part, sp.exp)
+        return not part.is_Number, bool(involved), compound, involved, sp.default_sort_key(part)
+
+    return sorted(expression.args, key=key)
+
+
+def latex(expression: Any, states: tuple[sp.Symbol, ...] = ()) -> str:
+    return str(_Printer(states).doprint(expression))
+
+
+def model_latex(system: System, order: float) -> str:
+    rows = []
+    for state, rhs in zip(system.states, system.written, strict=True):
+        name = latex(state)
+        left = f"{name}'" if order == 1 else f"D^{{{order:g}}} {name}"
+        rows.append(f"{left} &= {latex(rhs, system.states)}")
+    return r"\begin{aligned}" + r" \\[2pt] ".join(rows) + r"\end{aligned}"
