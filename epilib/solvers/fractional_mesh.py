@@ -1,0 +1,54 @@
+"""Where the fractional solver steps, and how it carries its memory."""
+
+import math
+
+import numpy as np
+
+from epilib.model.native import Array
+from epilib.solvers.history import Past, breakpoints
+
+_GRADED_SHARE = 0.05
+_MOST_GRADED = 24
+_RATE_SPACING = 0.4  # the kernel's relative error is about exp(-pi^2 / spacing)
+FORGOTTEN = 34.0  # exp(-34) is below rounding error
+
+
+def graded_mesh(
+    past: Past, delays: Array, order: float, until: float, step: float, scale: float
+) -> tuple[Array, Array]:
+    """Return the mesh for `step`, and the breakpoints in it.
+
+    The solution leaves 0 like t^order, and each delay repeats that singularity in a milder form.
+    On even steps this would cost the method its second order, so the steps shrink towards each
+    such point. `scale` multiplies every step, for the runs that estimate the error.
+    """
+    depth = min(math.ceil(1 / order), 8) + bool(past.jumps)
+    breaks = [(0.0, 0), *breakpoints(past, delays, until, depth)]
+    roughest = set(sorted(breaks, key=lambda point: point[1])[:_MOST_GRADED])
+    parts = [np.zeros(1)]
+    for (start, smoothness), (end, _) in zip(breaks, [*breaks[1:], (until, 0)], strict=True):
+        power = min(max(2 / ((smoothness + 1) * order), 1.5), 20.0)
+        count = 2 * math.ceil(max(power * _GRADED_SHARE * until / step, 8) / 2)
+        if (start, smoothness) not in roughest:
+            count = 0
+        reach, count = count * step / power, round(count / scale)
+        graded = reach * (np.arange(1, count + 1) / max(count, 1)) ** power
+        even = reach + step * scale * np.arange(1, math.ceil((end - start) / (step * scale)) + 1)
+        offsets = np.concatenate([graded, even])
+        keep = (offsets > 1e-13 * start) & (start + offsets < end * (1 - 1e-12))
+        parts += [start + offsets[keep], np.array([end])]
+    return np.concatenate(parts), np.array([time for time, _ in breaks] + [math.inf])
+
+
+def memory_modes(order: float, shortest: float, longest: float) -> tuple[Array, Array]:
+    """Rates and weights with Σ weight·exp(-rate·t) = t^(order-1)/Γ(order) on [shortest, longest].
+
+    This is the trapezoid rule in log(rate) for the kernel's Laplace integral. The rates too slow
+    to tell apart over the whole run are summed, as geometric series, into the first mode.
+    """
+    slowest = math.log(1e-6 / longest)
+    rates = np.exp(np.arange(slowest, math.log(FORGOTTEN / shortest) + 1, _RATE_SPACING))
+    weights = _RATE_SPACING * math.sin(math.pi * (1 - order)) / math.pi * rates ** (1 - order)
+    lumped = weights[0] / math.expm1((1 - order) * _RATE_SPACING)
+    moment = weights[0] * rates[0] / math.expm1((2 - order) * _RATE_SPACING)
+    return np.append(moment / lumped, rates), np.append(lumped, weights)

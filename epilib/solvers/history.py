@@ -1,0 +1,145 @@
+"""The past of a solution, as polynomial pieces that compiled code can read."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+
+from epilib.model.errors import InputError, quote
+from epilib.model.native import Array, compiled_leaf
+from epilib.model.text import by_name, read_number
+
+Values = float | Sequence[float] | Array | Mapping[str, float]
+History = Values | Mapping[str, float | Callable[[float], float]] | Callable[[float], Values]
+
+TERMS = 5  # a quartic on each piece, like the delay solver's dense output
+_NODES = (1 - np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS)) / 2
+_PROBES = np.array([1e-9, 0.11, 0.35, 0.65, 0.89, 1 - 1e-9])
+_FIT = np.linalg.inv(np.vander(_NODES, increasing=True))
+_AT_PROBES = np.vander(_PROBES, TERMS, increasing=True)
+_MOST_PIECES = 20_000
+_MOST_BREAKPOINTS = 2_000
+
+
+@dataclass(frozen=True)
+class Past:
+    """Piece k covers knots[k] to knots[k + 1]; `jumps` are the times at which the past jumps."""
+
+    knots: Array
+    pieces: Array
+    start: Array
+    jumps: tuple[float, ...]
+
+
+@compiled_leaf
+def read_piece(
+    knots: Array, pieces: Array, count: int, guess: int, time: float, out: Array, offset: int
+) -> int:
+    """Write the state at `time` to out[offset:], and return the piece that it lies in."""
+    k = min(guess, count - 1)
+    while k > 0 and time < knots[k]:
+        k -= 1
+    while k < count - 1 and time > knots[k + 1]:
+        k += 1
+    u = (time - knots[k]) / (knots[k + 1] - knots[k])
+    for i in range(pieces.shape[1]):
+        upper = pieces[k, i, 2] + u * (pieces[k, i, 3] + u * pieces[k, i, 4])
+        out[offset + i] = pieces[k, i, 0] + u * (pieces[k, i, 1] + u * upper)
+    return k
+
+
+def _vector(given: Any, states: tuple[str, ...], what: str) -> Array:
+    if isinstance(given, Mapping):
+        named = given if given.keys() == set(states) else by_name(given, "state", states)
+        if missing := [name for name in states if name not in named]:
+            raise InputError(f"{what} gives no value for {', '.join(missing)}")
+        values = [named[name] for name in states]
+    else:
+        values = list(given) if isinstance(given, list | tuple) or np.ndim(given) else [given]
+    if len(values) != len(states):
+        raise InputError(
+            f"{what} needs a value for each of {', '.join(states)}; got {quote(given)}"
+        )
+    return np.array([read_number(v, f"{what} of {s}") for s, v in zip(states, values, strict=True)])
+
+
+def _fit(function: Callable[[float], Array], span: float) -> tuple[Array, Array, list[float]]:
+    """Halve pieces until a quartic matches the function. One that never matches holds a jump."""
+    size = np.max([np.abs(function(time)) for time in np.linspace(-span, 0, 65)], axis=0)
+    edges = np.linspace(0, -span, 33)
+    pending = list(zip(edges[1:], edges[:-1], strict=True))
+    knots, pieces, jumps = [-span], [], []
+    while pending:
+        left, right = pending.pop()
+        values = np.array([function(left + u * (right - left)) for u in (*_NODES, *_PROBES)])
+        piece = _FIT @ values[:TERMS]
+        size = np.maximum(size, np.abs(values).max(axis=0))
+        misfit = np.abs(_AT_PROBES @ piece - values[TERMS:])
+        if np.any(misfit > 1e-11 * size):
+            if right - left > 1e-13 * span:
+                pending += [((left + right) / 2, right), (left, (left + right) / 2)]
+                continue
+            piece = np.vstack([values[TERMS], np.zeros((TERMS - 1, len(size)))])
+        if pieces and np.any(np.abs(pieces[-1].sum(axis=1) - piece[0]) > 1e-6 * size):
+            jumps.append(left)
+        knots.append(right)
+        pieces.append(piece.T)
+        if len(pieces) > _MOST_PIECES:
+            raise InputError("the history function is too rough to follow; is it random or noisy?")
+    return np.array(knots), np.array(pieces), jumps
+
+
+def read_history(
+    history: History, initial: Values | None, states: tuple[str, ...], span: float
+) -> Past:
+    """Describe `history` on [-span, 0], with the value at 0 replaced by `initial` where given."""
+    varies = callable(history) or (
+        isinstance(history, Mapping) and any(map(callable, history.values()))
+    )
+
+    def at(time: float) -> Array:
+        value: Any = history(time) if callable(history) else history
+        if varies and isinstance(value, Mapping):
+            value = {name: v(time) if callable(v) else v for name, v in value.items()}
+        return _vector(value, states, "the history")
+
+    start = at(0.0)
+    jumps: list[float] = []
+    if varies and span > 0:
+        knots, pieces, jumps = _fit(at, span)
+    else:
+        knots, pieces = np.array([-span - 1.0, 0.0]), np.zeros((1, len(states), TERMS))
+        pieces[0, :, 0] = start
+    if isinstance(initial, Mapping):
+        initial = dict(zip(states, start, strict=True)) | by_name(initial, "state", states)
+    if initial is not None:
+        start = _vector(initial, states, "the initial value")
+    if (varies or initial is not None) and not np.allclose(pieces[-1].sum(1), start, 1e-9, 0):
+        jumps.append(0.0)
+    return Past(knots, np.ascontiguousarray(pieces), start, tuple(jumps))
+
+
+def breakpoints(past: Past, delays: Array, until: float, depth: int) -> list[tuple[float, int]]:
+    """The times in (0, until) to which the delays carry a jump or the kink at 0.
+
+    Each comes with its smoothness: 0 where the right-hand side jumps, and one more for each
+    further passage through a delay, up to `depth`.
+    """
+    lags = sorted({lag for lag in delays.tolist() if lag > 0})
+    found: list[tuple[float, int]] = []
+    for passes in range(1, depth + 1):
+        sums = [sum(chosen) for chosen in combinations_with_replacement(lags, passes)]
+        if passes > 1 and len(found) + len(sums) * (1 + len(past.jumps)) > _MOST_BREAKPOINTS:
+            break
+        found += [(total, passes) for total in sums]
+        found += [(jump + total, passes - 1) for jump in past.jumps for total in sums]
+    merged: list[tuple[float, int]] = []
+    for time, smoothness in sorted(found):
+        # 3*0.1 and 0.3 are one breakpoint, though they differ in the last bit.
+        if merged and time - merged[-1][0] <= 1e-12 * time:
+            merged[-1] = (merged[-1][0], min(smoothness, merged[-1][1]))
+        elif 0 < time < until * (1 - 1e-12):
+            merged.append((time, smoothness))
+    return merged
