@@ -1,0 +1,1 @@
+"""Equilibria, thresholds, characteristic roots and bifurcations of a model."""

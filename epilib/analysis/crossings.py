@@ -1,0 +1,178 @@
+"""Where, along a followed equilibrium, a pair of roots crosses the imaginary axis.
+
+The roots near the axis are tracked, with their velocities, from sample to sample. An interval is
+halved until each such root is seen either to keep clear of the axis or to cross it once, and until
+the crossings account for the change in the number of unstable roots.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import brentq
+
+from epilib.analysis.following import Follower
+from epilib.analysis.rest import Linearisation
+from epilib.analysis.spectrum import count_right, distinct, polish, undelayed_roots
+from epilib.analysis.winding import UNKNOWN
+from epilib.model.errors import ComputationError
+from epilib.model.native import ComplexArray
+
+_SAMPLES = 32
+_MOST_SAMPLES = 6000
+_MOST_WORK = 3e6  # roots polished; bounds the time that a scan with a huge delay can take
+_GRID = np.linspace(0, 1, 17)[:, None]
+_HERMITE = np.hstack(
+    [
+        (1 + 2 * _GRID) * (1 - _GRID) ** 2,
+        _GRID * (1 - _GRID) ** 2,
+        _GRID**2 * (3 - 2 * _GRID),
+        _GRID**2 * (_GRID - 1),
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Crossing:
+    value: float
+    frequency: float
+    velocity: complex
+
+
+@dataclass(frozen=True)
+class _Sample:
+    value: float
+    linear: Linearisation
+    unstable: int
+    roots: ComplexArray
+    velocities: ComplexArray
+
+
+class Scan:
+    """After construction, `crossings` is in order and `doubts` lists the ranges left unresolved."""
+
+    def __init__(self, follower: Follower) -> None:
+        self.follower = follower
+        self.crossings: list[Crossing] = []
+        self.doubts: list[tuple[float, float]] = []
+        self.samples = self.work = 0
+        first, last = follower.first, follower.last
+        self.width = last - first
+        # An irregular grid does not land on the round values at which examples tend to cross.
+        inner = first + self.width * (np.arange(_SAMPLES) + 0.4142) / _SAMPLES
+        moving = [value for value in follower.values[::2] if first < value < last]
+        values = np.unique([first, *inner, *moving, last])
+        samples = [self._sample(value) for value in values]
+        pending = list(pairwise(samples))[::-1]
+        while pending:
+            pending += self._examine(*pending.pop())[::-1]
+        self.crossings.sort(key=lambda crossing: crossing.value)
+
+    def _nudge(self, value: float) -> float:
+        return max(abs(value), 1e-3 * self.width)
+
+    def _sample(self, value: float) -> _Sample:
+        self.samples += 1
+        linear = self.follower.linearisation(value)
+        none = np.empty(0, dtype=complex)
+        if not linear.exists or self.work > _MOST_WORK:
+            return _Sample(value, linear, UNKNOWN, none, none)
+        unstable, _, seeds = count_right(linear, 0.0, 2e4)
+        self.work += 10 * len(seeds)
+        seeds = np.concatenate([seeds, undelayed_roots(linear.matrices.sum(0), linear.order)])
+        roots = distinct(polish(linear, seeds), linear)
+        roots = roots[roots.imag > 0]
+        inward = 1 if value < self.follower.first + self.width / 2 else -1
+        h = inward * min(1e-7 * self._nudge(value), self.width / 4)
+        velocities = (polish(self.follower.linearisation(value + h), roots) - roots) / h
+        known = np.isfinite(velocities)
+        return _Sample(value, linear, unstable, roots[known], velocities[known])
+
+    def _carry(self, start: _Sample, end: _Sample) -> tuple[ComplexArray, ComplexArray] | None:
+        """Follow to `end` the roots that might reach the axis; None if the step is too long."""
+        width = end.value - start.value
+        moves = start.velocities * width
+        near = np.abs(start.roots.real) <= 3 * np.abs(moves.real) + 0.2 * np.abs(moves)
+        roots, moves = start.roots[near], moves[near]
+        if not len(roots):
+            return roots, roots
+        arrived = polish(end.linear, roots + moves)
+        if not np.all(
+            np.abs(arrived - roots - moves) <= 0.3 * np.abs(moves) + 1e-9 * np.abs(roots)
+        ):
+            return None
+        if np.any(
+            np.abs(moves) > 0.5 * np.minimum(roots.imag, 4 / (end.linear.delays.max() + 1e-300))
+        ):
+            return None
+        h = -1e-4 * width
+        end_moves = (
+            (polish(self.follower.linearisation(end.value + h), arrived) - arrived) / h * width
+        )
+        path = _HERMITE @ np.array([roots, moves, arrived, end_moves]).real
+        # How far a cubic may be out is judged by how far it is from a straight line.
+        slack = 0.5 * np.abs((end_moves - moves).real) / 4 + 0.5 * np.abs(
+            (arrived - roots - (moves + end_moves) / 2).real
+        )
+        crosses = (roots.real > 0) != (arrived.real > 0)
+        steps = np.diff(path, axis=0)
+        monotone = np.all(steps > 0, axis=0) | np.all(steps < 0, axis=0)
+        clear = (np.abs(path).min(axis=0) > slack) & (np.ptp(np.sign(path), axis=0) == 0)
+        if not np.all(monotone | (clear & ~crosses)):
+            return None
+        return roots[crosses], arrived[crosses]
+
+    def _examine(self, left: _Sample, right: _Sample) -> list[tuple[_Sample, _Sample]]:
+        """Record the crossings between two samples, or return the halves to look at instead."""
+        if self._settle(left, right):
+            return []
+        middle = left.value + 0.4871 * (right.value - left.value)
+        hopeless = left.unstable == right.unstable == UNKNOWN or self.work > _MOST_WORK
+        narrow = right.value - left.value < 1e-9 * self._nudge(middle)
+        if narrow or hopeless or self.samples > _MOST_SAMPLES:
+            if self.doubts and self.doubts[-1][1] == left.value:
+                self.doubts[-1] = (self.doubts[-1][0], right.value)
+            else:
+                self.doubts.append((left.value, right.value))
+            return []
+        sample = self._sample(middle)
+        return [(left, sample), (sample, right)]
+
+    def _settle(self, left: _Sample, right: _Sample) -> bool:
+        if UNKNOWN in (left.unstable, right.unstable):
+            return False
+        forward = self._carry(left, right)
+        backward = None if forward is None else self._carry(right, left)
+        if forward is None or backward is None or len(forward[0]) != len(backward[0]):
+            return False
+        before, after = forward
+        unexplained = (
+            right.unstable - left.unstable - 2 * int(np.where(after.real > 0, 1, -1).sum())
+        )
+        # One real root passing through zero is no Hopf point; it changes the sign of det Δ(0).
+        signs = [np.linalg.slogdet(sample.linear.matrices.sum(0))[0] for sample in (left, right)]
+        if abs(unexplained) > (signs[0] != signs[1]):
+            return False
+        located = [
+            self._locate(left.value, right.value, a, b) for a, b in zip(before, after, strict=True)
+        ]
+        self.crossings += located
+        return True
+
+    def _locate(self, low: float, high: float, before: complex, after: complex) -> Crossing:
+        def root(value: float) -> complex:
+            guess = before + (after - before) * (value - low) / (high - low)
+            found = complex(polish(self.follower.linearisation(value), np.array([guess]))[0])
+            if not np.isfinite(found):
+                raise ComputationError(f"a root was lost at the parameter value {value:g}")
+            return found
+
+        ends = root(low).real, root(high).real
+        if ends[0] * ends[1] < 0:
+            value = brentq(lambda v: root(v).real, low, high, xtol=1e-16 * (high - low), rtol=1e-15)
+        else:
+            value = low if abs(ends[0]) <= abs(ends[1]) else high
+        h = min(1e-5 * (abs(value) or self.width), 1e-2 * (high - low))
+        return Crossing(
+            float(value), root(value).imag, (root(value + h) - root(value - h)) / (2 * h)
+        )

@@ -1,0 +1,225 @@
+"""Find every equilibrium by exact elimination, where the equations allow it.
+
+Each step keeps all real solutions and may add false ones, which the caller weeds out. A step that
+cannot promise this raises TooHardError.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+
+import sympy as sp
+
+from epilib.model.limits import TooHardError
+
+DIGITS = 50
+_HIGHEST_DEGREE = 40
+_MOST_BITS = 20_000
+
+Solution = dict[sp.Symbol, sp.Expr]
+
+
+def _rational(number: sp.Expr) -> sp.Expr:
+    """Round an irrational constant to DIGITS digits; NaN if it is not real."""
+    if number.is_Rational:
+        return number
+    value = number.evalf(DIGITS)
+    if not (value.is_Number and value.is_finite):
+        return sp.nan
+    if value and abs(sp.log(abs(value))) > 700:
+        raise TooHardError("a constant is out of range")
+    return sp.Rational(value)
+
+
+def substitute(node: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """Put values in, turning each constant part into a rational number of bounded size."""
+    if not node.args:
+        return values.get(node, _rational(node) if node.is_number else node)
+    arguments = [substitute(argument, values) for argument in node.args]
+    if node.is_Add or node.is_Mul:
+        return node.func(*arguments)
+    if node.is_Pow and arguments[1].is_Integer and abs(arguments[1]) <= _HIGHEST_DEGREE:
+        power = sp.Pow(*arguments)
+        if power.is_Rational and max(abs(power.p), power.q).bit_length() > _MOST_BITS:
+            raise TooHardError("the numbers grow too long")
+        return power
+    # Expanding lets x + y cancel inside exp(-q*(x + y)) once y is known to be c - x.
+    arguments = [sp.expand_mul(argument) for argument in arguments]
+    if all(argument.is_number for argument in arguments):
+        if any(a.is_finite and abs(a) > 1e5 for a in arguments) and not isinstance(node, sp.log):
+            raise TooHardError("a constant is out of range")
+        return _rational(node.func(*(argument.evalf(DIGITS) for argument in arguments)))
+    return node.func(*arguments, evaluate=False)
+
+
+def _is_opaque(node: sp.Expr) -> bool:
+    polynomial_power = node.is_Pow and node.exp.is_Integer and abs(node.exp) <= _HIGHEST_DEGREE
+    return bool(node.args) and not (node.is_Add or node.is_Mul or polynomial_power)
+
+
+class _Equation:
+    """An irreducible polynomial in the unknowns and in `opaque` terms such as exp(-q*x)."""
+
+    def __init__(self, polynomial: sp.Poly, opaque: Mapping[sp.Symbol, sp.Expr]) -> None:
+        self.polynomial = polynomial.exclude()
+        self.opaque = {g: opaque[g] for g in self.polynomial.gens if g in opaque}
+        self.expression = self.restore(self.polynomial.as_expr())
+        hidden = set().union(*(term.free_symbols for term in self.opaque.values()))
+        self.unknowns = [g for g in self.polynomial.gens if g not in opaque and g not in hidden]
+
+    def restore(self, expression: sp.Expr) -> sp.Expr:
+        return expression.xreplace(self.opaque)
+
+    def linear_in(self, generator: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+        """(a, b) if this is a·generator + b."""
+        if self.polynomial.degree(generator) != 1:
+            return None
+        slope, rest = sp.Poly(self.polynomial.as_expr(), generator).all_coeffs()
+        return self.restore(slope), self.restore(rest)
+
+
+def _factors(expression: sp.Expr) -> list[_Equation] | None:
+    """The factors of the numerator that can vanish; None if the expression is identically zero."""
+    if expression.has(sp.nan, sp.zoo):
+        raise TooHardError("an equation is undefined on a branch of the elimination")
+    masks: dict[sp.Expr, sp.Symbol] = {}
+    walk = sp.preorder_traversal(expression)
+    for node in walk:
+        if _is_opaque(node):
+            masks.setdefault(node, sp.Symbol(f"#{len(masks)}"))
+            walk.skip()
+    numerator = sp.expand(sp.numer(sp.together(expression.xreplace(masks))))
+    if numerator.is_number:
+        return None if numerator == 0 else []
+    polynomial = sp.Poly(numerator, domain=sp.QQ)
+    bits = max(max(abs(c.p), c.q).bit_length() for c in polynomial.coeffs())
+    if polynomial.total_degree() > _HIGHEST_DEGREE or bits > _MOST_BITS:
+        raise TooHardError("the polynomials grow too large")
+    opaque = {mask: term for term, mask in masks.items()}
+    parts = (
+        polynomial.sqf_list()
+        if polynomial.is_univariate and not masks
+        else polynomial.factor_list()
+    )
+    factors = [_Equation(factor, opaque) for factor, _ in parts[1]]
+    return [factor for factor in factors if not isinstance(factor.expression, sp.exp)]
+
+
+def _inverted(equation: _Equation) -> list[sp.Expr] | None:
+    """Turn exp(u) = c, log(u) = c or u^p = c into an equation for u; [] if there is no solution."""
+    if len(equation.polynomial.gens) != 1 or not equation.opaque:
+        return None
+    ((mask, term),) = equation.opaque.items()
+    line = equation.linear_in(mask)
+    if line is None:
+        return None
+    level = (-line[1] / line[0]).evalf(DIGITS)
+    if isinstance(term, sp.exp):
+        return [term.args[0] - _rational(sp.log(level))] if level > 0 else []
+    if isinstance(term, sp.log) and abs(level) < 700:
+        return [term.args[0] - _rational(sp.exp(level))]
+    if term.is_Pow and term.exp.is_number and not term.exp.is_Integer:
+        return [term.base - _rational(level ** (1 / term.exp.evalf(DIGITS)))] if level >= 0 else []
+    return None
+
+
+def _real_roots(polynomial: sp.Poly) -> list[sp.Expr]:
+    """Isolate the real roots exactly, then refine each to DIGITS digits."""
+    roots = []
+    for (low, high), _ in polynomial.intervals():
+        for _pass in range(2 if low != high else 0):
+            width = max(abs(low), abs(high)) / sp.Integer(10) ** DIGITS
+            low, high = polynomial.refine_root(low, high, eps=width, fast=True)
+            if low == high:
+                break
+        roots.append((low + high) / 2)
+    return roots
+
+
+def _assign(
+    unknown: sp.Symbol, value: sp.Expr, others: Sequence[sp.Expr], rounded: bool
+) -> Iterator[Solution]:
+    remaining = [substitute(other, {unknown: value}) for other in others]
+    if rounded:
+        # After rounding, an equation that holds is no longer exactly zero.
+        remaining = [other for other in remaining if not other.is_number]
+    for solution in _solve(remaining):
+        yield {**solution, unknown: substitute(value, solution)}
+
+
+def _solve(expressions: Sequence[sp.Expr]) -> Iterator[Solution]:
+    factored = [factors for factors in map(_factors, expressions) if factors is not None]
+    if not factored:
+        yield {}
+        return
+    if not all(factored):
+        return
+    products = [sp.Mul(*(factor.expression for factor in factors)) for factors in factored]
+
+    def without(index: int) -> list[sp.Expr]:
+        return products[:index] + products[index + 1 :]
+
+    for index, factors in enumerate(factored):
+        if len(factors) > 1:
+            for factor in factors:
+                yield from _solve([factor.expression, *without(index)])
+            return
+    equations = [factors[0] for factors in factored]
+    lines = [
+        (index, unknown, *line)
+        for index, equation in enumerate(equations)
+        for unknown in equation.unknowns
+        if (line := equation.linear_in(unknown))
+    ]
+    lines.sort(key=lambda line: (not line[2].is_number, sp.count_ops(line[2] + line[3])))
+    if lines and lines[0][2].is_number:
+        index, unknown, slope, rest = lines[0]
+        yield from _assign(unknown, -rest / slope, without(index), rounded=False)
+        return
+    for index, equation in enumerate(equations):
+        if (inverted := _inverted(equation)) is not None:
+            yield from _solve([*inverted, *without(index)]) if inverted else ()
+            return
+        if equation.polynomial.is_univariate and not equation.opaque:
+            for root in _real_roots(equation.polynomial):
+                yield from _assign(equation.polynomial.gen, root, without(index), rounded=True)
+            return
+    if lines:
+        index, unknown, slope, rest = lines[0]
+        yield from _assign(unknown, -rest / slope, without(index), rounded=False)
+        yield from _solve([slope, rest, *without(index)])
+        return
+    yield from _solve_by_resultant(equations)
+
+
+def _solve_by_resultant(equations: list[_Equation]) -> Iterator[Solution]:
+    for first, second in combinations(equations, 2):
+        shared = [unknown for unknown in first.unknowns if unknown in second.unknowns]
+        small = (
+            first.polynomial.total_degree() * second.polynomial.total_degree() <= _HIGHEST_DEGREE
+        )
+        if shared and small and not (first.opaque or second.opaque):
+            resultant = sp.resultant(first.expression, second.expression, shared[0])
+            if resultant != 0 and len(resultant.free_symbols) <= 1:
+                yield from _solve([resultant, *(equation.expression for equation in equations)])
+                return
+    raise TooHardError("no equation can be solved for an unknown")
+
+
+def candidates(
+    steady: Sequence[sp.Expr], states: Sequence[sp.Symbol], values: Mapping[sp.Symbol, float]
+) -> tuple[list[list[float]], list[str]]:
+    """Return points that include every isolated real solution, and a description of each family."""
+    exact = {symbol: sp.Rational(repr(value)) for symbol, value in values.items()}
+    points, families = [], []
+    for solution in _solve([substitute(rhs, exact) for rhs in steady]):
+        entries = [solution.get(state, state) for state in states]
+        if all(entry.is_number for entry in entries):
+            points.append([float(entry) if entry.is_real else math.nan for entry in entries])
+        elif not any(entry.has(sp.nan, sp.zoo) for entry in entries):
+            parts = [
+                f"any {state}" if entry == state else f"{state} = {entry.evalf(6)}"
+                for state, entry in zip(states, entries, strict=True)
+            ]
+            families.append(", ".join(parts))
+    return points, list(dict.fromkeys(families))

@@ -1,0 +1,174 @@
+"""The rightmost roots of a linearisation: found by Newton's method, and counted to miss none."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from epilib.analysis import winding
+from epilib.analysis.bounds import bound
+from epilib.analysis.rest import Linearisation
+from epilib.model.native import Array, ComplexArray
+
+NEEDED_EFFORT = 5e5  # the largest height·delay of a contour that the answer depends on
+_OPTIONAL_EFFORT = 3e3
+_SAME_ROOT = 1e-6
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """`roots` holds every root with Re s > `right_of`, if `confirmed`."""
+
+    roots: ComplexArray
+    right_of: float
+    confirmed: bool
+
+
+def blocks(linear: Linearisation) -> Iterator[Linearisation]:
+    """Split into diagonal blocks, whose determinants multiply to the whole; drop idle delays."""
+    coupled = np.any(linear.matrices != 0, axis=0)
+    count, labels = connected_components(coupled, connection="strong")
+    for label in range(count):
+        members = np.flatnonzero(labels == label)
+        matrices = linear.matrices[:, members[:, None], members]
+        acting = (linear.delays > 0) & matrices.any(axis=(1, 2))
+        stacked = np.concatenate([matrices[~acting].sum(axis=0)[None], matrices[acting]])
+        yield Linearisation(
+            np.ascontiguousarray(stacked), np.append(0.0, linear.delays[acting]), linear.order
+        )
+
+
+def count_right(
+    linear: Linearisation, sigma: float = 0.0, effort: float = NEEDED_EFFORT
+) -> tuple[int, int, ComplexArray]:
+    return winding.count_right(linear.matrices, linear.delays, linear.order, float(sigma), effort)
+
+
+def polish(linear: Linearisation, seeds: ComplexArray) -> ComplexArray:
+    seeds = np.ascontiguousarray(seeds, dtype=complex)
+    return winding.polish(linear.matrices, linear.delays, linear.order, seeds)
+
+
+def rate_bound(linear: Linearisation) -> float:
+    """A bound on |s|^order for the unstable roots."""
+    size = linear.matrices.shape[1]
+    return bound(linear.matrices, linear.delays, 0.0, np.empty((size + 2, size)))
+
+
+def undelayed_roots(matrix: Array, order: float) -> ComplexArray:
+    """The solutions of s^order = an eigenvalue, on the principal branch."""
+    values = np.linalg.eigvals(matrix).astype(complex)
+    values[np.abs(values) <= 1e-13 * np.abs(values).max()] = 0
+    if order == 1:
+        return values
+    values = values[np.abs(np.angle(values)) < order * np.pi]
+    return np.asarray(np.abs(values) ** (1 / order) * np.exp(1j * np.angle(values) / order))
+
+
+def distinct(roots: ComplexArray, linear: Linearisation) -> ComplexArray:
+    """Drop failures and repeats from Newton's results, and make nearly real roots real."""
+    roots = roots[np.isfinite(roots)]
+    real = np.abs(roots.imag) <= _SAME_ROOT * np.abs(roots)
+    if linear.order == 1:
+        roots = np.where(real, roots.real, roots)
+    else:
+        roots = np.where(real & (roots.real > 0), roots.real, roots)
+        roots = roots[(roots.real > 0) | (roots.imag > 1e-12 * np.abs(roots))]
+    roots = roots[np.lexsort((roots.real, roots.imag))]
+    reach = _SAME_ROOT * np.minimum(np.abs(roots), 100 / (linear.delays.max() + 1e-300))
+    keep = np.ones(len(roots), dtype=bool)
+    for shift in (1, 2, 3):
+        keep[shift:] &= np.abs(roots[shift:] - roots[:-shift]) > reach[shift:]
+    return roots[keep]
+
+
+class _Search:
+    """Walks vertical lines leftwards. Each gives a count, and seeds for the roots beside it."""
+
+    def __init__(self, block: Linearisation) -> None:
+        self.block = block
+        self.scale = max(rate_bound(block) ** (1 / block.order), 1e-200)
+        self.counts: dict[float, int] = {}
+        self.found = np.empty(0, dtype=complex)
+        self.roots = self.found
+        self.zeros = count_right(block)[1]
+        self.absorb(
+            np.concatenate(
+                [
+                    undelayed_roots(m, block.order)
+                    for m in (block.matrices[0], block.matrices.sum(0))
+                ]
+            )
+        )
+
+    def absorb(self, seeds: ComplexArray) -> None:
+        block, longest = self.block, self.block.delays.max()
+        # A seed on the real axis never leaves it, so each gets a twin above it.
+        low = seeds[np.abs(seeds.imag) * longest < 1]
+        seeds = np.concatenate([seeds, low.real, low + 0.3j * np.minimum(np.abs(low), 1 / longest)])
+        found = distinct(np.concatenate([self.found, polish(block, seeds)]), block)
+        if self.zeros:
+            found = found[
+                np.abs(found) ** block.order > 1e-7 ** (1 / self.zeros) * self.scale**block.order
+            ]
+        self.found = found
+        radii = 2 * _SAME_ROOT * np.minimum(np.abs(found), 100 / longest)
+        if block.order < 1:
+            radii = np.where(found.real < 0, np.minimum(radii, found.imag / 4), radii)
+        times = winding.multiplicities(block.matrices, block.delays, block.order, found, radii)
+        upper = np.repeat(found, np.nan_to_num(times.real).round().clip(0, 8).astype(int))
+        self.roots = np.concatenate([upper, upper[upper.imag > 0].conj(), np.zeros(self.zeros)])
+
+    def visit(self, sigma: float, effort: float) -> float | None:
+        """Count along a line at or beside `sigma`; return where, or None if that cannot be done."""
+        for line in (sigma, sigma * 1.0137):
+            count, skirted, seeds = count_right(self.block, line, effort)
+            self.absorb(seeds)
+            if count != winding.UNKNOWN:
+                self.counts[line] = count + (skirted if line < 0 else 0)
+                return line
+        return None
+
+    def missing(self, sigma: float) -> int:
+        return self.counts[sigma] - int(np.count_nonzero(self.roots.real > sigma))
+
+    def run(self, wanted: int) -> Spectrum:
+        longest = self.block.delays.max()
+        self.counts[1.2 * self.scale] = 0
+        self.visit(0.0, NEEDED_EFFORT)
+        self.counts.pop(0.0, None)
+        sigma = -0.0613 * min(1 / longest, self.scale)
+        while sigma * longest > -200:
+            enough = max(self.counts.values())
+            if (
+                enough >= wanted
+                or self.visit(sigma, _OPTIONAL_EFFORT if enough else NEEDED_EFFORT) is None
+            ):
+                break
+            sigma -= min(-sigma, max(0.7 / longest, -0.1 * sigma))
+        for _ in range(60):
+            lines = sorted(self.counts, reverse=True)
+            gap = next((pair for pair in pairwise(lines) if self.missing(pair[1])), None)
+            if gap is None or self.visit(0.513 * gap[0] + 0.487 * gap[1], NEEDED_EFFORT) is None:
+                break
+        right_of = min(line for line in self.counts if not self.missing(line) or line > self.scale)
+        if right_of >= 0:
+            return Spectrum(self.roots, -np.inf, False)
+        return Spectrum(self.roots[self.roots.real > right_of], right_of, True)
+
+
+def spectrum(linear: Linearisation, wanted: int) -> Spectrum:
+    """Find about `wanted` of the rightmost roots, and at least all that are not stable."""
+    parts = [
+        _Search(block).run(wanted)
+        if len(block.delays) > 1
+        else Spectrum(undelayed_roots(block.matrices[0], block.order), -np.inf, True)
+        for block in blocks(linear)
+    ]
+    right_of = max(part.right_of for part in parts)
+    roots = np.concatenate([part.roots for part in parts])
+    roots = roots[roots.real > right_of]
+    roots = roots[np.lexsort((-roots.imag, -roots.real))]
+    return Spectrum(roots, right_of, all(part.confirmed for part in parts))

@@ -1,0 +1,108 @@
+"""Computer algebra on a model, for checking formulas and theorems.
+
+Symbols carry no assumptions: the parameter beta is `sympy.Symbol("beta")`.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from epilib.analysis.reproduction import next_generation_matrices
+from epilib.model.functions import FUNCTIONS
+from epilib.model.kernel import Kernel
+from epilib.model.model import Model
+from epilib.model.parser import parse
+
+
+def formula(text: str, **definitions: sp.Expr) -> sp.Expr:
+    """Parse a formula in any names, and put in the `definitions` of some of them."""
+    names = set(re.findall(r"(?<![\w.])[A-Za-z]\w*", text)) - set(FUNCTIONS) - {"pi"}
+    return put(parse(text, (), names, "the formula"), definitions)
+
+
+def formulas(texts: Mapping[str, str], **definitions: sp.Expr) -> dict[str, sp.Expr]:
+    """Parse a table of named formulas."""
+    return {name: formula(text, **definitions) for name, text in texts.items()}
+
+
+def put(expression: Any, values: Mapping[str, Any]) -> Any:
+    """Replace symbols, all at once, by name. A float enters as the decimal that it prints as."""
+    exact = {
+        sp.Symbol(name): sp.Rational(repr(float(v))) if isinstance(v, int | float) else v
+        for name, v in values.items()
+    }
+    return expression.xreplace(exact)
+
+
+def value(expression: sp.Expr, *values: Mapping[str, Any]) -> float:
+    """Evaluate, with the symbols' values taken from the mappings in turn."""
+    for mapping in values:
+        expression = put(expression, mapping)
+    return float(expression)
+
+
+@lru_cache(maxsize=512)
+def evaluator(expression: sp.Expr | str) -> Callable[[Mapping[str, float]], float]:
+    """Compile a real formula, for evaluating it many times in floating point."""
+    parsed = formula(expression) if isinstance(expression, str) else expression
+    symbols = list(parsed.free_symbols)
+    kernel = Kernel([parsed], symbols, ())
+    return lambda values: float(kernel(np.array([values[s.name] for s in symbols]), np.empty(0))[0])
+
+
+def steady_equations(model: Model) -> dict[str, sp.Expr]:
+    """The right-hand sides with the delays dropped, by state."""
+    return dict(zip(model.states, model._system.steady, strict=True))
+
+
+def jacobians(model: Model) -> tuple[sp.Matrix, ...]:
+    """The Jacobians at a constant state: for the present, then for each delay."""
+    return tuple(matrix.copy() for matrix in model._system.jacobians)
+
+
+def next_generation(model: Model, infected: Sequence[str]) -> tuple[sp.Matrix, sp.Matrix]:
+    """The matrices F and V, in the parameters and the uninfected states."""
+    gains, losses = next_generation_matrices(model._system, tuple(infected))
+    return gains.copy(), losses.copy()
+
+
+def characteristic(present: sp.Matrix, delayed: sp.Matrix) -> dict[tuple[int, int], sp.Expr]:
+    """Expand det(zI - present - w·delayed); the entry (j, k) is the coefficient of z^j w^k."""
+    z, w = sp.Dummy("z"), sp.Dummy("w")
+    determinant = (z * sp.eye(present.rows) - present - w * delayed).det(method="berkowitz")
+    by_power = sp.Poly(determinant, z, w, domain=sp.EXRAW).as_dict()
+    coefficients = {powers: sp.factor(entry) for powers, entry in by_power.items()}
+    return {powers: entry for powers, entry in coefficients.items() if entry != 0}
+
+
+def is_zero(expression: Any) -> bool:
+    """Whether an expression, or each entry of a matrix, is shown to vanish identically."""
+    if isinstance(expression, sp.MatrixBase):
+        return all(map(is_zero, expression))
+    numerator = sp.expand(sp.numer(sp.together(expression)))
+    if numerator == 0 or not numerator.atoms(sp.Function):
+        return bool(numerator == 0)
+    if numerator.has(sp.sin, sp.cos):
+        numerator = numerator.rewrite(sp.exp)
+    return bool(sp.expand(sp.numer(sp.together(sp.expand(numerator, force=True)))) == 0)
+
+
+def is_positive(expression: sp.Expr, *, or_zero: bool = False) -> bool:
+    """Whether an expression is shown to be positive whenever all its symbols are.
+
+    The test is sufficient, not necessary: over a common denominator, and multiplied out, every
+    term above and below must have the same sign.
+    """
+    positive = {s: sp.Dummy(positive=True) for s in expression.free_symbols}
+    signs = []
+    for part in sp.fraction(sp.together(expression.xreplace(positive))):
+        terms = sp.Add.make_args(sp.expand(part))
+        if terms == (0,):
+            return or_zero
+        above, below = all(t.is_positive for t in terms), all(t.is_negative for t in terms)
+        signs.append(above - below)
+    return signs[0] * signs[1] == 1
