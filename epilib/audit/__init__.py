@@ -1,0 +1,1 @@
+"""Paper files, claims, verdicts and the search for misprints."""

@@ -1,0 +1,173 @@
+"""Verdicts on the claims of a paper file: measure, seek misprints, and confirm what fails."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from epilib.audit.findings import Finding, Number
+from epilib.audit.formula_claims import check_formulas
+from epilib.audit.measuring import Measured, agrees, measure
+from epilib.audit.misprints import Candidate, result_slips, search
+from epilib.audit.paper import FileClaim, Paper
+from epilib.audit.printed import Printed
+from epilib.audit.trials import Entry
+from epilib.audit.witnesses import second_route
+from epilib.model.display import format_value
+from epilib.model.model import Model
+
+_FIRST_ROUTES = {
+    "equilibrium": "solving the steady equations",
+    "r0": "the next-generation matrix",
+    "hopf": "following the characteristic roots",
+    "stable": "the characteristic roots",
+}
+
+
+@dataclass(frozen=True)
+class Investigation:
+    """The measurements as printed, the ranked slips, and the parameter repair if one is accepted."""
+
+    entries: tuple[Entry, ...]
+    candidates: tuple[Candidate, ...]
+    repair: Candidate | None
+    repaired: dict[Entry, Measured]
+
+
+@lru_cache(maxsize=16)
+def investigate(paper: Paper) -> Investigation:
+    entries = tuple(
+        Entry(claim, row, measure(paper, paper.model, claim, row))
+        for claim in paper.claims
+        if isinstance(claim, FileClaim) and claim.kind != "formula"
+        for row in claim.rows
+    )
+    candidates, repair, repaired = search(paper, entries)
+    return Investigation(entries, tuple(candidates), repair, repaired)
+
+
+def repaired_model(paper: Paper) -> Model:
+    """The paper's model with the misprinted parameter repaired, if the search finds one."""
+    repair = investigate(paper).repair
+    return paper.model.with_parameters(**repair.parameters) if repair else paper.model
+
+
+def _word(name: str, value: Any, digits: int = 6) -> str:
+    if name == "stable":
+        return {True: "stable", False: "unstable", None: "undecided"}[value]
+    if name == "direction":
+        return value or "no direction"
+    return f"{'R0' if name == 'r0' else name} = {format_value(value, digits)}"
+
+
+def _labelled(entry: Entry, text: str) -> str:
+    return f"{entry.row.label}: {text}" if entry.row.label else text
+
+
+def _printed(entries: Sequence[Entry]) -> str:
+    rows = [_labelled(e, ", ".join(_word(n, v) for n, v in e.row.printed.items())) for e in entries]
+    first = entries[0].row
+    shared = {n: v for n, v in first.changes.items() if f" {n} = " not in f" {first.label}"}
+    return "; ".join(rows) + (f" at {format_value(shared)}" if shared else "")
+
+
+def _computed(entry: Entry) -> str:
+    measured = entry.measured
+    if not measured.values:
+        return _labelled(entry, measured.absent or "not computed")
+    text = ", ".join(
+        _word(name, measured.values[name], min(max(getattr(printed, "digits", 0) + 2, 5), 12))
+        for name, printed in entry.row.printed.items()
+    )
+    if measured.roots and measured.roots.rightmost is not None:
+        text += f" (rightmost root {format_value(measured.roots.rightmost, 4)})"
+    if measured.hopf and measured.hopf.l1 is not None:
+        text += f" (l1 = {measured.hopf.l1:.4g})"
+    return _labelled(entry, text)
+
+
+def _numbers(entries: Sequence[Entry]) -> tuple[Number, ...]:
+    return tuple(
+        Number(
+            _labelled(entry, name),
+            str(printed),
+            None if computed is None else float(f"{computed:.12g}"),
+            agrees(name, printed, computed),
+        )
+        for entry in entries
+        for name, printed in entry.row.printed.items()
+        if isinstance(printed, Printed)
+        for computed in [entry.measured.values.get(name)]
+    )
+
+
+def _notes(found: Investigation, original: Sequence[Entry], used: Sequence[Candidate]) -> list[str]:
+    notes = [
+        "The printed R0 is the square root of the next-generation value; the threshold is the same."
+        for entry in original
+        if "r0" in entry.right and not entry.row.printed["r0"].agrees(entry.measured.values["r0"])
+    ][:1]
+    others = [
+        c for c in found.candidates if c not in used and any(e in original for e, _ in c._explains)
+    ]
+    digits = max((candidate.digits for candidate in used), default=0)
+    if ties := [c.change for c in others if c.convincing and c.digits == digits][:3]:
+        notes.append(f"The printed digits fit as well if {'; or if '.join(ties)}.")
+    elif not used and (weak := [c.change for c in others if not c.convincing][:2]):
+        notes.append(
+            f"Not offered as a correction, since chance could fit as well: {'; '.join(weak)}."
+        )
+    return notes
+
+
+def _confirm(paper: Paper, finding: Finding, left: Sequence[tuple[Entry, list[str]]]) -> Finding:
+    for entry, names in left[:3]:
+        if route := second_route(paper, entry.claim, entry.row, entry.measured, names):
+            lost = entry.measured.absent and not entry.measured.equilibrium
+            first = "exact elimination" if lost else _FIRST_ROUTES[entry.claim.kind]
+            return replace(
+                finding, verdict="refuted", routes=(f"{first}: {_computed(entry)}", route)
+            )
+    missing = "Our value differs, but an independent second route could not confirm it."
+    return replace(finding, verdict="undecided", note=f"{missing} {finding.note}".strip())
+
+
+def judge(paper: Paper, claim: FileClaim) -> Finding:
+    if claim.kind == "formula":
+        return check_formulas(paper, repaired_model(paper), claim)
+    found = investigate(paper)
+    entries = original = [entry for entry in found.entries if entry.claim is claim]
+    computed, used = "; ".join(map(_computed, entries)), []
+    if found.repair and any(entry.right != set(entry.row.printed) for entry in original):
+        entries = [replace(entry, measured=found.repaired[entry]) for entry in original]
+        used.append(found.repair)
+        as_printed = (
+            computed.partition(". The equilibria")[0] if claim.kind != "equilibrium" else computed
+        )
+        computed = (
+            f"With {format_value(found.repair.parameters)}: {'; '.join(map(_computed, entries))}. "
+            f"As printed: {as_printed}"
+        )
+    left = []
+    for entry in entries:
+        names = entry.wrong
+        for slip in sorted(result_slips(entry), key=lambda candidate: -candidate.digits):
+            mended = {name for _, name in slip._explains}
+            if slip.convincing and mended <= set(names):
+                used.append(slip)
+                names = [name for name in names if name not in mended]
+        if names:
+            left.append((entry, names))
+    unsure = [entry.measured.unsure for entry in entries if entry.measured.unsure][:1]
+    note = " ".join(unsure + _notes(found, original, used))
+    finding = Finding(
+        "reproduced", "numerical", _printed(entries), computed, None, (), _numbers(entries), note
+    )
+    if left:
+        return _confirm(paper, finding, left)
+    if unsure:
+        return replace(finding, verdict="undecided")
+    if used:
+        correction = "; ".join(f"{slip.change} ({slip.kind})" for slip in used)
+        return replace(finding, verdict="corrected", correction=correction)
+    return finding

@@ -1,0 +1,89 @@
+"""How a verdict follows from what a check has computed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Verdict = Literal["reproduced", "corrected", "refuted", "undecided"]
+Evidence = Literal["symbolic", "numerical", "counterexample", "sampled"]
+VERDICTS: tuple[Verdict, ...] = ("reproduced", "corrected", "refuted", "undecided")
+
+
+@dataclass(frozen=True)
+class Number:
+    """One printed number beside ours.
+
+    Attributes:
+        name: The quantity.
+        printed: Its digits in the paper.
+        computed: Our value; None if the quantity does not exist.
+        agrees: Whether ours rounds or truncates to the printed digits.
+    """
+
+    name: str
+    printed: str
+    computed: float | None
+    agrees: bool
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The outcome of a check.
+
+    Attributes:
+        verdict: "reproduced", "corrected", "refuted" or "undecided".
+        evidence: "symbolic", "numerical", "counterexample" or "sampled".
+        printed: What the paper says.
+        computed: What we find.
+        correction: The change that repairs a corrected claim, or what holds instead of a refuted
+            one; otherwise None.
+        routes: For a refuted claim, the independent computations that each contradict it.
+        numbers: The printed numbers, one by one.
+        note: Anything else that a reader should know.
+    """
+
+    verdict: Verdict
+    evidence: Evidence
+    printed: str
+    computed: str
+    correction: str | None = None
+    routes: tuple[str, ...] = ()
+    numbers: tuple[Number, ...] = ()
+    note: str = ""
+
+
+def settle(
+    holds: Any,
+    *,
+    evidence: Evidence,
+    printed: str,
+    computed: str,
+    correction: tuple[str, Any] | None = None,
+    against: Sequence[tuple[str, Any]] = (),
+    instead: tuple[str, Any] | None = None,
+    note: str = "",
+) -> Finding:
+    """Derive a verdict from computed truth values.
+
+    Args:
+        holds: Whether the claim was shown to hold as printed.
+        evidence: The kind of evidence.
+        printed: What the paper says.
+        computed: What the check expects to report. If no verdict is reached, it is marked as not
+            established.
+        correction: A small change, and whether the claim holds after it.
+        against: Routes that share no numerical code, and whether each contradicts the claim. It
+            takes two to refute.
+        instead: What holds in place of a refuted claim, and whether that was verified.
+        note: A remark.
+    """
+    if holds:
+        return Finding("reproduced", evidence, printed, computed, note=note)
+    if correction and correction[1]:
+        return Finding("corrected", evidence, printed, computed, correction[0], note=note)
+    routes = tuple(route for route, contradicts in against if contradicts)
+    if len(routes) >= 2:
+        truth = instead[0] if instead and instead[1] else None
+        return Finding("refuted", evidence, printed, computed, truth, routes, note=note)
+    missing = "The claim was not confirmed, and no two independent routes contradict it."
+    return Finding("undecided", evidence, printed, f"Not established: {computed}", note=missing)

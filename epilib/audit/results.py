@@ -1,0 +1,166 @@
+"""Run an audit, and give its results as objects, JSON or CSV."""
+
+import csv
+import io
+import json
+import platform
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from importlib.metadata import version
+from typing import Any
+
+from epilib.audit.file_claims import investigate, judge
+from epilib.audit.findings import VERDICTS, Finding
+from epilib.audit.misprints import Candidate
+from epilib.audit.paper import Claim, CodedClaim, FileClaim, Paper
+from epilib.model.display import ShownAsTable, Table
+from epilib.model.errors import ComputationError, InputError, unknown
+from epilib.model.limits import TooHardError
+
+AUDIT_FORMAT = 1
+_COLUMNS = (
+    "id",
+    "paper",
+    "where",
+    "statement",
+    "verdict",
+    "evidence",
+    "printed",
+    "computed",
+    "correction",
+)
+_LISTED_CANDIDATES = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Finding):
+    """The verdict on one claim: a Finding, with the claim that it is about.
+
+    Attributes:
+        id: The claim's id.
+        paper: The paper's name.
+        where: The claim's place in the paper.
+        statement: What it asserts.
+    """
+
+    id: str
+    paper: str
+    where: str
+    statement: str
+
+
+def _inert(cell: str) -> str:
+    """Keep a spreadsheet from running a cell as a formula."""
+    return f"'{cell}" if cell.lstrip()[:1] in set("=+-@＝＋－＠") else cell
+
+
+def _versions() -> dict[str, str]:
+    packages = ("epilib", "numpy", "scipy", "sympy", "numba")
+    return {"python": platform.python_version()} | {name: version(name) for name in packages}
+
+
+@dataclass(frozen=True, eq=False)
+class Audit(ShownAsTable):
+    """The verdicts on one or more papers. `audit["chen.tau0"]` is the result for that claim.
+
+    Attributes:
+        papers: The papers.
+        claims: One result for each claim, in order.
+        misprints: For each paper's name, the candidate slips, best first.
+        versions: The versions of Python and of the packages that did the work.
+    """
+
+    papers: tuple[Paper, ...] = field(repr=False)
+    claims: tuple[Result, ...] = field(repr=False)
+    misprints: Mapping[str, tuple[Candidate, ...]] = field(repr=False)
+    versions: Mapping[str, str]
+
+    def __getitem__(self, claim_id: str) -> Result:
+        for result in self.claims:
+            if result.id == claim_id:
+                return result
+        raise KeyError(unknown("claim", claim_id, [result.id for result in self.claims]))
+
+    def counts(self, paper: str | None = None) -> dict[str, int]:
+        """The number of claims with each verdict, in one paper or in all."""
+        verdicts = [result.verdict for result in self.claims if paper in (None, result.paper)]
+        return {verdict: verdicts.count(verdict) for verdict in VERDICTS}
+
+    def _paper_record(self, paper: Paper) -> dict[str, Any]:
+        return {
+            "name": paper.name,
+            "title": paper.title,
+            "source": paper.source,
+            "sha256": paper.sha256,
+            "misprints": [
+                {
+                    "kind": slip.kind,
+                    "change": slip.change,
+                    "parameters": dict(slip.parameters),
+                    "digits": slip.digits,
+                    "chance": float(f"{slip.chance:.2g}"),
+                    "convincing": slip.convincing,
+                }
+                for slip in self.misprints[paper.name]
+            ],
+        }
+
+    def to_json(self) -> str:
+        """The audit as JSON, to the schema in `epilib/audit/audit.schema.json`."""
+        record = {
+            "format": AUDIT_FORMAT,
+            "versions": dict(self.versions),
+            "summary": self.counts(),
+            "papers": [self._paper_record(paper) for paper in self.papers],
+            "claims": [dict.fromkeys(_COLUMNS) | asdict(result) for result in self.claims],
+        }
+        return json.dumps(record, indent=2, allow_nan=False)
+
+    def to_csv(self) -> str:
+        """One row a claim. A cell that a spreadsheet would run as a formula gets a leading '."""
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
+        writer.writerow([*_COLUMNS, "routes", "note"])
+        for result in self.claims:
+            cells = [getattr(result, column) or "" for column in _COLUMNS]
+            writer.writerow(map(_inert, [*cells, " | ".join(result.routes), result.note]))
+        return text.getvalue()
+
+    def _table(self) -> Table:
+        rows = [(r.id, r.where, r.verdict, r.evidence) for r in self.claims]
+        summary = ", ".join(f"{count} {verdict}" for verdict, count in self.counts().items())
+        return Table(("claim", "where", "verdict", "evidence"), rows, summary)
+
+
+def settle_claim(paper: Paper, claim: Claim) -> Result:
+    try:
+        if isinstance(claim, FileClaim):
+            finding = judge(paper, claim)
+        elif isinstance(claim, CodedClaim):
+            finding = claim.check(paper)
+        else:
+            raise InputError("the claim has nothing to check")
+    except (ComputationError, InputError, TooHardError) as error:
+        finding = Finding(
+            "undecided", "numerical", claim.statement, "Not computed.", note=str(error)
+        )
+    return Result(
+        **vars(finding), id=claim.id, paper=paper.name, where=claim.where, statement=claim.statement
+    )
+
+
+def audit_papers(
+    papers: Iterable[Paper], progress: Callable[[int, int, str], None] | None = None
+) -> Audit:
+    papers = tuple(papers)
+    names = [paper.name for paper in papers]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"two of the papers are named {repeated[0]!r}; audit them apart")
+    work = [(paper, claim) for paper in papers for claim in paper.claims]
+    results = []
+    for done, (paper, claim) in enumerate(work):
+        if progress:
+            progress(done, len(work), claim.id)
+        results.append(settle_claim(paper, claim))
+    misprints = {paper.name: investigate(paper).candidates[:_LISTED_CANDIDATES] for paper in papers}
+    return Audit(papers, tuple(results), misprints, _versions())
