@@ -1,0 +1,35 @@
+"""Adjustments to the theme and to sphinx-proof."""
+
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+
+
+def _one_search_bar(app: Sphinx, config: Any) -> None:
+    config.html_theme_options["navbar_persistent"] = []
+
+
+def _drop_unused_scripts(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
+    """Thebe is off, but its scripts are added twice, and the second copy throws an error."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes.get('body', '')}".lower()
+    ]
+
+
+def _number_as_the_paper_does(app: Sphinx, tree: nodes.document) -> None:
+    """Show an unnumbered theorem titled "1" as "Theorem 1", and not as "Theorem (1)"."""
+    for node in tree.findall(lambda node: type(node).__name__ == "unenumerable_node"):
+        for title in node.findall(nodes.title):
+            text = title.astext().strip()
+            if text.startswith("(") and text[1].isdigit() and text.endswith(")"):
+                title[:] = [nodes.Text(f" {text[1:-1]}")]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("config-inited", _one_search_bar)
+    app.connect("html-page-context", _drop_unused_scripts, priority=900)
+    app.connect("doctree-read", _number_as_the_paper_does)
+    return {"parallel_read_safe": True}

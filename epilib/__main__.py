@@ -1,0 +1,5 @@
+import sys
+
+from epilib.cli import main
+
+sys.exit(main())

@@ -1,0 +1,76 @@
+"""The command line's arguments. The work, and the slow imports, are in commands.py."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from epilib import __version__
+from epilib.model.errors import ComputationError, InputError
+
+_PAPER = "yang, qiu, wu, chen, or the path of a paper file"
+
+
+def _repeatable(parser: argparse.ArgumentParser, flag: str, purpose: str) -> None:
+    parser.add_argument(
+        flag, action="append", default=[], metavar="NAME=VALUE", help=f"{purpose}; may be repeated"
+    )
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="epilib", description="Check what a paper claims about a delay or fractional model."
+    )
+    parser.add_argument("--version", action="version", version=f"epilib {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+    audit = command("audit", "give a verdict on each claim")
+    audit.add_argument("papers", nargs="*", metavar="PAPER", help=f"{_PAPER} (default: all four)")
+    audit.add_argument("--json", action="store_true", help="write JSON instead of a table")
+    audit.add_argument("--strict", action="store_true", help="exit 1 unless all is reproduced")
+
+    analyze = command("analyze", "list the equilibria, their stability and their Hopf points")
+    analyze.add_argument("paper", metavar="PAPER", help=_PAPER)
+    _repeatable(analyze, "--set", "change a parameter")
+    analyze.add_argument("--scan", metavar="NAME=LOW:HIGH", help="find Hopf points in this range")
+    analyze.add_argument("--json", action="store_true", help="write JSON instead of tables")
+
+    simulate = command("simulate", "write a solution as CSV")
+    simulate.add_argument("paper", metavar="PAPER", help=_PAPER)
+    simulate.add_argument("--until", required=True, metavar="T", help="the end time")
+    _repeatable(simulate, "--set", "change a parameter")
+    _repeatable(simulate, "--history", "give a state's constant history")
+    simulate.add_argument("--rtol", metavar="R", help="relative error (1e-8; below order 1, 1e-5)")
+    simulate.add_argument("--step", metavar="H", help="the longest step")
+    simulate.add_argument("--points", type=int, default=1001, metavar="N", help="rows (1001)")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Return 0 on success, 1 for a failed computation or strict audit, and 2 for bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    options = build_parser().parse_args(arguments)
+    try:
+        from epilib import commands
+
+        with warnings.catch_warnings(record=True) as raised:
+            status: int = getattr(commands, options.command)(options)
+        sys.stdout.flush()
+    except (InputError, ComputationError) as error:
+        print(f"epilib: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130
+    for warning in raised:
+        print(f"epilib: warning: {warning.message}", file=sys.stderr)
+    return status

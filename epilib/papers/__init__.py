@@ -1,0 +1,68 @@
+"""The built-in papers, one folder each, and the entry points that take a paper by name."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from importlib import import_module, resources
+from os import PathLike
+from pathlib import Path
+
+from epilib.audit.paper import Paper
+from epilib.audit.paper_file import read_paper, read_paper_file
+from epilib.audit.results import Audit, audit_papers
+from epilib.model.errors import InputError, quote, unknown
+
+NAMES = ("yang", "qiu", "wu", "chen")
+
+
+def with_checks(paper: Paper) -> Paper:
+    """Add the coded claims of the built-in paper of this name to the claims of its file."""
+    checks = import_module(f"{__name__}.{paper.name}.checks").checks
+    opening, closing = ([c for c in checks if c.closing == last] for last in (False, True))
+    return replace(paper, claims=(*opening, *paper.claims, *closing))
+
+
+def paper_text(name: str) -> str:
+    """The file of a built-in paper, with the same line endings on every system."""
+    return resources.files(__name__).joinpath(name).joinpath("paper.toml").read_text("utf-8")
+
+
+@cache
+def _built_in(name: str) -> Paper:
+    return with_checks(read_paper(paper_text(name).encode(), name))
+
+
+def load(name_or_path: str | PathLike[str]) -> Paper:
+    """Load a built-in paper by its name, or a paper file by its path.
+
+    Example:
+        >>> import epilib
+        >>> epilib.load("chen").model.states
+        ('S', 'E', 'I', 'R')
+    """
+    if not isinstance(name_or_path, str | PathLike):
+        raise InputError(f"expected a paper's name or a path, got {quote(name_or_path)}")
+    if name_or_path in NAMES:
+        return _built_in(str(name_or_path))
+    path = Path(name_or_path)
+    if path.name == name_or_path and not path.suffix and not path.exists():
+        raise InputError(f"there is no such file, and {unknown('paper', name_or_path, NAMES)}")
+    return read_paper_file(path)
+
+
+def run_audit(
+    *papers: Paper | str | PathLike[str], progress: Callable[[int, int, str], None] | None = None
+) -> Audit:
+    """Settle every claim of the given papers, or of all the built-in ones.
+
+    Args:
+        *papers: Papers, their names or their paths.
+        progress: Called before each claim with the number done, the total and the claim's id.
+
+    Example:
+        >>> import epilib
+        >>> epilib.run_audit("chen")["chen.tau0"].verdict
+        'reproduced'
+    """
+    loaded = [paper if isinstance(paper, Paper) else load(paper) for paper in papers or NAMES]
+    return audit_papers(loaded, progress)

@@ -1,0 +1,1 @@
+"""Chen et al.: a fractional-order SEIR model with a delay."""

@@ -1,0 +1,107 @@
+"""The plots that more than one chapter needs. Each draws on the axes that it is given."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from epilib.analysis.branch import Branch
+from epilib.analysis.equilibria import Equilibrium
+from epilib.analysis.roots import Roots
+from epilib.analysis.stability_map import StabilityMap
+from epilib.model.text import greek
+from epilib.solvers.trajectory import Trajectory
+from epilib.views import style
+
+
+def state_panels(
+    run: Trajectory, equilibrium: Equilibrium | None = None, figure: Figure | None = None
+) -> Figure:
+    """One panel a state against time, with the equilibrium as a dotted line."""
+    states = run.model.states
+    columns = 2 if len(states) > 3 else 1
+    rows = -(-len(states) // columns)
+    figure = figure or plt.figure(figsize=(style.WIDTH, 0.6 + 1.55 * rows))
+    grid = figure.subplots(rows, columns, sharex=True, squeeze=False)
+    for index, (axes, name) in enumerate(zip(grid.flat, states, strict=False)):
+        axes.plot(run.t, run[name], color=style.COLOURS[index % len(style.COLOURS)], lw=1.2)
+        if equilibrium:
+            axes.axhline(equilibrium[name], color=style.GREY, ls=":", lw=1)
+        axes.set_ylabel(f"{greek(name)}(t)")
+    for axes in grid.flat[len(states) :]:
+        axes.set_visible(False)
+    for axes in grid[-1]:
+        axes.set_xlabel("time t")
+    figure.align_ylabels()
+    return figure
+
+
+def phase_portrait(
+    axes: Any,
+    run: Trajectory,
+    states: Sequence[str],
+    equilibrium: Equilibrium | None = None,
+    **line: Any,
+) -> None:
+    """The path of two states, or of three on 3-D axes; a circle marks the start, + the equilibrium."""
+    path = [run[name] for name in states]
+    (drawn,) = axes.plot(*path, **{"lw": 0.9, **line})
+    axes.plot(*(x[:1] for x in path), "o", color=drawn.get_color(), mfc="white", ms=5)
+    if equilibrium:
+        axes.plot(*([equilibrium[name]] for name in states), "+", color=style.INK, ms=9, mew=1.6)
+    axes.set(**{f"{axis}label": greek(name) for axis, name in zip("xyz", states, strict=False)})
+
+
+def root_plot(axes: Axes, found: Roots) -> None:
+    """Roots against the imaginary axis: dots to its left, crosses to its right."""
+    values = np.array(found.values, dtype=complex)
+    axes.axvline(0, color=style.GREY, lw=1)
+    for chosen, marker, colour in (
+        (values.real <= 0, "o", style.BLUE),
+        (values.real > 0, "X", style.ORANGE),
+    ):
+        axes.plot(values[chosen].real, values[chosen].imag, marker, color=colour, ms=6)
+    axes.set(xlabel="Re s", ylabel="Im s")
+
+
+def map_plot(
+    axes: Axes, grid: StabilityMap, labels: Mapping[str, str] | None = None
+) -> list[Patch]:
+    """Shade the stable and (hatched) unstable regions; return handles for a legend."""
+    (across, x), (down, y) = grid.axes.items()
+    regions = (
+        ("stable", grid.unstable == 0, style.STABLE_FILL, None),
+        ("unstable", grid.unstable > 0, style.UNSTABLE_FILL, "///"),
+        ("undecided or absent", grid.unstable < 0, style.NEUTRAL_FILL, None),
+    )
+    handles = []
+    for label, mask, colour, hatch in regions:
+        if mask.any():
+            shading = axes.contourf(x, y, mask * 1.0, [0.5, 1.5], colors=[colour], hatches=[hatch])
+            shading.set(edgecolor=style.AMBER, linewidth=0)
+            handles.append(Patch(fc=colour, ec=style.AMBER, hatch=hatch, lw=0, label=label))
+    names = {across: greek(across), down: greek(down), **(labels or {})}
+    axes.set(xlabel=names[across], ylabel=names[down])
+    return handles
+
+
+def branch_plot(
+    axes: Axes, curve: Branch, state: str, x: Any = None, colour: str = style.BLUE
+) -> None:
+    """A branch, solid where stable and dashed elsewhere; `x` replaces the parameter's values."""
+    x, y = (curve.values if x is None else np.asarray(x)), curve[state]
+    stable = [
+        bool(a or b) and False not in (a, b)
+        for a, b in zip(curve.stable, curve.stable[1:], strict=False)
+    ]
+    start = 0
+    for solid, run in groupby(stable):
+        stop = start + len(list(run))
+        axes.plot(x[start : stop + 1], y[start : stop + 1], "-" if solid else "--", color=colour)
+        start = stop
+    axes.set(xlabel=greek(curve.parameter), ylabel=greek(state))

@@ -1,0 +1,33 @@
+"""Audit a built-in paper after changing it, to show that a verdict can come out otherwise."""
+
+from functools import cache
+
+import epilib
+from epilib.audit.paper_file import read_paper
+from epilib.audit.results import settle_claim
+from epilib.papers import paper_text, with_checks
+
+
+@cache
+def audit(name):
+    return epilib.run_audit(name)
+
+
+@cache
+def edited(name, *edits):
+    """The paper, with each (old, new) pair replaced in its paper.toml."""
+    text = paper_text(name)
+    for old, new in edits:
+        assert old in text
+        text = text.replace(old, new)
+    return with_checks(read_paper(text.encode(), name))
+
+
+def result_after(claim_id, *edits):
+    paper = edited(claim_id.split(".")[0], *edits)
+    (claim,) = [claim for claim in paper.claims if claim.id == claim_id]
+    return settle_claim(paper, claim)
+
+
+def verdict_after(claim_id, *edits):
+    return result_after(claim_id, *edits).verdict
