@@ -1,0 +1,1 @@
+"""Qiu et al.: a stage-structured model with Beddington-DeAngelis incidence and one delay."""
