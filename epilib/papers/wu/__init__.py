@@ -1,0 +1,1 @@
+"""Wu and Liu: Wolbachia in mosquitoes, with coefficients that depend on the delay."""
