@@ -24,6 +24,8 @@ _MODULES = {
     "audit.paper": ("Paper", "Claim"),
     "audit.results": ("Audit", "Result"),
     "papers": ("load", "run_audit"),
+    "views.explorer.explore": ("explore",),
+    "views.explorer.widget": ("Explorer",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = list(_HOMES)
@@ -43,6 +45,8 @@ if TYPE_CHECKING:
     from epilib.solvers.oscillation import Oscillation, oscillation
     from epilib.solvers.simulate import simulate
     from epilib.solvers.trajectory import SimulationError, Trajectory
+    from epilib.views.explorer.explore import explore
+    from epilib.views.explorer.widget import Explorer
 else:
 
     def __getattr__(name: str) -> Any:

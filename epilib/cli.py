@@ -32,6 +32,7 @@ def build_parser() -> argparse.ArgumentParser:
     audit = command("audit", "give a verdict on each claim")
     audit.add_argument("papers", nargs="*", metavar="PAPER", help=f"{_PAPER} (default: all four)")
     audit.add_argument("--json", action="store_true", help="write JSON instead of a table")
+    audit.add_argument("--report", metavar="FILE", help="also write a self-contained HTML page")
     audit.add_argument("--strict", action="store_true", help="exit 1 unless all is reproduced")
 
     analyze = command("analyze", "list the equilibria, their stability and their Hopf points")
@@ -48,6 +49,9 @@ def build_parser() -> argparse.ArgumentParser:
     simulate.add_argument("--rtol", metavar="R", help="relative error (1e-8; below order 1, 1e-5)")
     simulate.add_argument("--step", metavar="H", help="the longest step")
     simulate.add_argument("--points", type=int, default=1001, metavar="N", help="rows (1001)")
+
+    new = command("new", "write a commented paper file to start from")
+    new.add_argument("file", metavar="FILE", help="a file that does not exist yet")
     return parser
 
 

@@ -5,10 +5,12 @@ import json
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from pathlib import Path
 from typing import Any
 
 import epilib
+from epilib import files
 from epilib.analysis.following import scan_range
 from epilib.model.errors import InputError, quote
 from epilib.model.text import by_name, read_number
@@ -32,8 +34,18 @@ def _paper_and_model(options: Namespace) -> tuple[epilib.Paper, epilib.Model]:
 
 
 def audit(options: Namespace) -> int:
-    with terminal.progress() as show:
+    with ExitStack() as stack:
+        # Opened first, so that a bad path is reported before the work and not after it.
+        report = None
+        if options.report is not None:
+            report = stack.enter_context(files.replacing(Path(options.report), options.papers))
+        show = stack.enter_context(terminal.progress())
         found = epilib.run_audit(*dict.fromkeys(options.papers), progress=show)
+        if report:
+            from epilib.views.report import report_html  # Matplotlib is slow to import.
+
+            show(0, 1, "drawing the report")
+            report.write(report_html(found))
     print(found.to_json() if options.json else terminal.audit_text(found))
     return int(options.strict and any(result.verdict != "reproduced" for result in found.claims))
 
@@ -123,4 +135,10 @@ def simulate(options: Namespace) -> int:
         _write_csv(error.partial)
         raise
     _write_csv(trajectory)
+    return 0
+
+
+def new(options: Namespace) -> int:
+    files.write_starter(Path(options.file))
+    print(f"Wrote {options.file}. Type your paper into it, then run: epilib audit {options.file}")
     return 0

@@ -117,7 +117,8 @@ class _Curve:
 
     def walk(self, start: Array, sign: float) -> list[Array]:
         axis = np.eye(len(start))[-1]
-        points, point, length = [], start, _LONGEST_STEP / 10
+        points: list[Array] = []
+        point, length = start, _LONGEST_STEP / 10
         tangent = self.tangent(start, sign * axis)
         while length > 1e-10 and len(points) < _MOST_POINTS:
             try:

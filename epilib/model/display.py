@@ -22,7 +22,7 @@ def format_value(value: Any, digits: int = 6) -> str:
         return "–"
     if isinstance(value, Mapping):
         return ", ".join(f"{name} = {format_value(v, digits)}" for name, v in value.items())
-    if isinstance(value, tuple | list) or getattr(value, "ndim", 0):
+    if isinstance(value, tuple | list) or getattr(value, "ndim", False):
         return "(" + ", ".join(format_value(v, digits) for v in value) + ")"
     if hasattr(value, "item"):
         value = value.item()
@@ -67,18 +67,20 @@ class Table:
         return f'<div class="epilib-table mathjax_ignore" tabindex="0">{table}{note}</div>'
 
     def to_latex(self) -> str:
-        widths = [min(width, 45) + 3 for width in self._widths()]
-        total = max(sum(widths), 85)
-        columns = "".join(
-            rf">{{\raggedright\arraybackslash}}p{{\dimexpr{width / total:.3f}\linewidth-2\tabcolsep}}"
-            for width in widths
-        )
+        note = rf"\par\noindent {escape_latex(self.note)}\par"
+        if not self.rows:
+            return note
+        widths = [min(width, 45) + 4 for width in self._widths()]
+        total = max(sum(widths), 88)
+        column = r">{\raggedright\arraybackslash}p{\dimexpr%.3f\linewidth-2\tabcolsep}"
+        columns = "".join(column % (width / total) for width in widths)
         head, *body = (
             " & ".join(map(escape_latex, row)) + r" \\" for row in [self.header, *self.rows]
         )
-        lines = [rf"\par\medskip\noindent{{\small\begin{{tabular}}{{{columns}}}\hline", head]
-        lines += [r"\hline", *body, rf"\hline\end{{tabular}}\par {escape_latex(self.note)}\par}}"]
-        return "\n".join(lines)
+        # A longtable breaks across pages, but cannot stand inside a box.
+        kind = "longtable" if len(body) > 30 else "tabular"
+        lines = [rf"\par\medskip\noindent{{\small\begin{{{kind}}}{{{columns}}}\hline", head]
+        return "\n".join([*lines, r"\hline", *body, rf"\hline\end{{{kind}}}{note}}}\medskip"])
 
     def _repr_mimebundle_(self, **_options: Any) -> dict[str, str]:
         return {PRINT_MIME: self.to_latex()}

@@ -10,15 +10,13 @@ import sympy as sp
 
 
 class _RealFunction(sp.Function):
+    of_numbers: Any
+
     @classmethod
     def eval(cls, *arguments: sp.Expr) -> sp.Expr | None:
         if all(argument.is_Number for argument in arguments):
             return cls.of_numbers(*arguments)
         return None
-
-    @staticmethod
-    def of_numbers(*arguments: Any) -> sp.Expr:
-        raise NotImplementedError
 
 
 class Step(_RealFunction):

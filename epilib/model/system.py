@@ -118,7 +118,9 @@ class System:
             values = []
             for row, rhs in enumerate(self.field):
                 used = [i for i, variable in enumerate(self.variables) if rhs.has(variable)]
-                known = {(i,): rhs.diff(self.variables[i]) for i in used}
+                known: dict[tuple[int, ...], sp.Expr] = {
+                    (i,): rhs.diff(self.variables[i]) for i in used
+                }
                 for degree in (2, 3):
                     for key in combinations_with_replacement(used, degree):
                         lower = known.get(key[:-1])

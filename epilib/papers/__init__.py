@@ -6,8 +6,9 @@ from functools import cache
 from importlib import import_module, resources
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from epilib.audit.paper import Paper
+from epilib.audit.paper import CodedClaim, Paper
 from epilib.audit.paper_file import read_paper, read_paper_file
 from epilib.audit.results import Audit, audit_papers
 from epilib.model.errors import InputError, quote, unknown
@@ -20,6 +21,14 @@ def with_checks(paper: Paper) -> Paper:
     checks = import_module(f"{__name__}.{paper.name}.checks").checks
     opening, closing = ([c for c in checks if c.closing == last] for last in (False, True))
     return replace(paper, claims=(*opening, *paper.claims, *closing))
+
+
+def explorer_options(paper: Paper) -> dict[str, Any]:
+    """The ranges and buttons that suit a built-in paper; nothing for a reader's own."""
+    if not any(isinstance(claim, CodedClaim) for claim in paper.claims):
+        return {}
+    options: dict[str, Any] = import_module(f"{__name__}.{paper.name}.explorer").options(paper)
+    return options
 
 
 def paper_text(name: str) -> str:

@@ -22,6 +22,7 @@ _WEIGHTS[:6, :5], _WEIGHTS[6, :6] = RK45.A, RK45.B
 _NODES = np.append(RK45.C, 1.0)
 _ERROR = np.array(RK45.E)
 _DENSE = np.array(RK45.P)
+TABLEAU = {"weights": _WEIGHTS, "nodes": _NODES, "error": _ERROR, "dense": _DENSE}
 _FIRST_CAPACITY = 1024
 
 

@@ -70,7 +70,8 @@ def _fit(function: Callable[[float], Array], span: float) -> tuple[Array, Array,
     size = np.max([np.abs(function(time)) for time in np.linspace(-span, 0, 65)], axis=0)
     edges = np.linspace(0, -span, 33)
     pending = list(zip(edges[1:], edges[:-1], strict=True))
-    knots, pieces, jumps = [-span], [], []
+    knots, jumps = [-span], []
+    pieces: list[Array] = []
     while pending:
         left, right = pending.pop()
         values = np.array([function(left + u * (right - left)) for u in (*_NODES, *_PROBES)])

@@ -210,7 +210,7 @@ def lemma1(paper: Paper) -> Finding:
     "chen.lemma2", "Lemma 2", "If h′(z) > 0, the roots cross the imaginary axis from left to right."
 )
 def lemma2(paper: Paper) -> Finding:
-    cases = [(paper.model, _example(paper), None)]
+    cases = [(paper.model, _example(paper), epilib.equilibria(paper.model).select())]
     crossing = [(m, r.crossings[0], r.equilibrium) for m, r in samples(paper.model) if r.crossings]
     cases += [case for case in crossing if case[1].delay < 100][:8]
     measured = []

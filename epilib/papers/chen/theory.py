@@ -96,7 +96,7 @@ def follow_the_paper(
         _evaluate(table, known)
     h = np.polynomial.Polynomial(list(_evaluate(e_table, known).values())[::-1])
     crossings = []
-    for z in (float(root.real) for root in h.roots() if root.imag == 0 and root.real > 0):
+    for z in (float(root.real) for root in h.roots().tolist() if root.imag == 0 and root.real > 0):
         here = known | {"z": z, "omega": z ** (1 / known["order"]), "dh": float(h.deriv()(z))}
         _evaluate(printed.D | {"cosine": printed.COSINE, "sine": printed.SINE}, here)
         delay = math.acos(min(max(here["cosine"], -1), 1)) / here["omega"]

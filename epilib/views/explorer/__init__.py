@@ -1,0 +1,1 @@
+"""The explorer: one widget for Jupyter, a static site and print."""

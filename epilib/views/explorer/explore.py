@@ -1,0 +1,115 @@
+"""Make an explorer for a model or a paper."""
+
+import re
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+from epilib.audit.file_claims import investigate
+from epilib.audit.paper import FileClaim, Paper
+from epilib.model.model import Model
+from epilib.papers import explorer_options, load
+from epilib.solvers.history import Values
+from epilib.views.explorer import settings
+from epilib.views.explorer.widget import Explorer, make_explorer
+
+_MOST_PRESETS = 8
+
+
+def _figures(paper: Paper) -> dict[str, Mapping[str, float]]:
+    """The parameters of each claim about stability: these are the paper's figures."""
+    claims = [c for c in paper.claims if isinstance(c, FileClaim) and c.kind == "stable"]
+    places = [claim.where for claim in claims]
+    figures = {
+        f"{c.where if c.where and places.count(c.where) == 1 else c.id} {row.label}".strip(): row.changes
+        for c in claims
+        for row in c.rows
+    }
+    return dict(list(figures.items())[:_MOST_PRESETS])
+
+
+def _paper_options(paper: Paper) -> tuple[Model, dict[str, Any]]:
+    nears = [claim.near for claim in paper.claims if isinstance(claim, FileClaim) and claim.near]
+    options = {
+        "name": paper.name,
+        "title": paper.title,
+        "history": paper.history if len(paper.history) == len(paper.model.states) else None,
+        "near": nears[0] if nears else None,
+        "figures": _figures(paper),
+        **explorer_options(paper),
+    }
+    figures, repair = options.pop("figures"), investigate(paper).repair
+    if repair:
+        printed = {name: paper.model.parameters[name] for name in repair.parameters}
+        figures = {
+            f"{label}{', ' * bool(label)}{version}": {**values, **changes}
+            for label, changes in (figures or {"": {}}).items()
+            for version, values in (("as printed", printed), ("corrected", {}))
+        }
+    options["presets"] = {**figures, **options.get("presets", {})}
+    return paper.model.with_parameters(**(repair.parameters if repair else {})), options
+
+
+def explore(
+    subject: Model | Paper | str | PathLike[str],
+    history: Values | None = None,
+    until: float | None = None,
+    *,
+    sliders: Mapping[str, tuple[float, float]] | None = None,
+    presets: Mapping[str, Mapping[str, Any]] | None = None,
+    near: Mapping[str, float] | None = None,
+    title: str | None = None,
+    name: str | None = None,
+) -> Explorer:
+    """Make sliders and linked plots for a model. The equations are solved in the browser.
+
+    Args:
+        subject: A model, or a paper or its name or path. A paper brings its history and a button
+            for each figure, and starts with a misprinted parameter corrected.
+        history: The constant history. By default, a tenth above the equilibrium.
+        until: The length of the run. By default, about twenty periods.
+        sliders: The range of each slider. The first two are the axes of the map. By default, the
+            delays and then the order.
+        presets: For each button's label, the parameters to set, and optionally `history` and `until`.
+        near: States that pick the equilibrium to study. By default, the positive one.
+        title: The heading.
+        name: What the explorer is called in a link. Two on one page need different names.
+
+    Example:
+        >>> import epilib
+        >>> explorer = epilib.explore(epilib.Model({"x": "x*(1 - x(t - tau))"}, {"tau": 1}))
+        >>> explorer.tau = 2
+        >>> epilib.roots(explorer.model).stable
+        False
+    """
+    given = {"history": history, "until": until, "sliders": sliders, "presets": presets}
+    given |= {"near": near, "title": title, "name": name}
+    model, defaults = subject, {}
+    if not isinstance(model, Model):
+        model, defaults = _paper_options(model if isinstance(model, Paper) else load(model))
+    options = defaults | {key: value for key, value in given.items() if value is not None}
+
+    equilibrium = settings.studied_equilibrium(model, options.get("near"))
+    if options.get("history") is None:
+        values = equilibrium._vector if equilibrium else [1.0] * len(model.states)
+        options["history"] = [
+            float(f"{1.1 * value or 0.1 * (max(values) or 1):.3g}") for value in values
+        ]
+    length = options["until"] if "until" in options else settings.default_until(model, equilibrium)
+    start = settings.View(
+        model, settings.constant_history(model, options["history"]), settings.run_length(length)
+    )
+    views = {
+        str(label): start.changed(changes) for label, changes in options.get("presets", {}).items()
+    }
+    return make_explorer(
+        settings.Setup(
+            re.sub(r"[^\w-]+", "-", options.get("name", "model")),
+            str(options.get("title", "Explore the model")),
+            start,
+            settings.checked_sliders(model, options.get("sliders"), [start, *views.values()]),
+            views,
+            equilibrium,
+            beyond_paper=bool(defaults) and model.order == 1,
+        )
+    )

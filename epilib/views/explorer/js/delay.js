@@ -1,0 +1,152 @@
+// The Dormand-Prince solver of solvers/delay.py, for a constant history.
+
+import { breakpoints } from "./model.js";
+import { POINTS } from "./shared.js";
+
+const MOST_DELAY_STEPS = 150000;
+
+/** The solution so far, as quartic pieces; the last may be provisional. */
+class Pieces {
+  /** @param {number} size */
+  constructor(size) {
+    this.size = size;
+    this.count = 0;
+    this.knots = [0];
+    this.terms = new Float64Array(1024 * 5 * size);
+  }
+
+  /** Begin a piece that ends at `end`, and return the place of its terms. @param {number} end */
+  open(end) {
+    this.knots[this.count + 1] = end;
+    const base = this.count * 5 * this.size;
+    if (base === this.terms.length) {
+      const larger = new Float64Array(4 * base);
+      larger.set(this.terms);
+      this.terms = larger;
+    }
+    return base;
+  }
+
+  /** Write the state at `time` into `out`, and return its piece as the next guess.
+   * @param {number} time @param {number} guess @param {Vector} out @param {number} offset */
+  read(time, guess, out, offset) {
+    const { knots, terms, size } = this;
+    let k = guess;
+    while (k > 0 && time < knots[k]) k--;
+    while (k < this.count && time > knots[k + 1]) k++;
+    const u = (time - knots[k]) / (knots[k + 1] - knots[k]);
+    for (let i = 0, at = k * 5 * size; i < size; i++, at += 5) {
+      out[offset + i] =
+        terms[at] +
+        u * (terms[at + 1] + u * (terms[at + 2] + u * (terms[at + 3] + u * terms[at + 4])));
+    }
+    return k;
+  }
+}
+
+/** @param {Bound} model @param {State} state @param {Spec["tableau"]} tableau @param {number} rtol @returns {Run} */
+export function solveDelay(model, { history, until }, { weights, nodes, error, dense }, rtol) {
+  const { size, delays } = model;
+  const stops = [...breakpoints(delays, until, 5).map((point) => point.time), until];
+  const shortest = Math.min(...delays.filter((delay) => delay > 0));
+  const pieces = new Pieces(size);
+  const slopes = nodes.map(() => new Float64Array(size));
+  const [now, previous, noise] = [0, 1, 2].map(() => Float64Array.from(history));
+  const variables = new Float64Array(size * (delays.length + 1));
+  const cursors = new Int32Array(delays.length);
+  let defined = true;
+
+  /** @param {number} time @param {Vector} slope */
+  function evaluate(time, slope) {
+    for (let d = 0; d < delays.length; d++) {
+      const offset = (d + 1) * size;
+      if (delays[d] === 0) variables.copyWithin(offset, 0, size);
+      else if (time <= delays[d]) variables.set(history, offset);
+      else cursors[d] = pieces.read(time - delays[d], cursors[d], variables, offset);
+    }
+    defined = model.field(variables, slope);
+    return defined;
+  }
+
+  /** Try a step, and return its error as a share of what is allowed.
+   * @param {number} time @param {number} h @param {number} base @param {boolean} lenient */
+  function attempt(time, h, base, lenient) {
+    const { terms } = pieces;
+    terms.fill(0, base, base + 5 * size);
+    for (let i = 0; i < size; i++) {
+      terms[base + 5 * i] = now[i];
+      terms[base + 5 * i + 1] = h * slopes[0][i];
+      previous[i] = now[i] + h * slopes[0][i];
+    }
+    for (let sweep = 0; sweep < 10; sweep++) {
+      for (let stage = 1; stage < 7; stage++) {
+        for (let i = 0; i < size; i++) {
+          let total = 0;
+          for (let j = 0; j < stage; j++) total += weights[stage][j] * slopes[j][i];
+          variables[i] = now[i] + h * total;
+        }
+        if (!evaluate(time + nodes[stage] * h, slopes[stage])) return Infinity;
+      }
+      model.sizes(variables, noise);
+      let estimate = 0;
+      let change = 0;
+      for (let i = 0; i < size; i++) {
+        let local = 0;
+        for (let j = 0; j < 7; j++) local += error[j] * slopes[j][i];
+        for (let term = 1; term < 5; term++) {
+          let total = 0;
+          for (let j = 0; j < 7; j++) total += dense[j][term - 1] * slopes[j][i];
+          terms[base + 5 * i + term] = h * total;
+        }
+        if (lenient && now[i] === 0) continue;
+        const allowed =
+          rtol * Math.max(Math.abs(now[i]), Math.abs(variables[i])) +
+          1e-15 * h * (noise[i] || 0) +
+          1e-300;
+        estimate = Math.max(estimate, Math.abs(h * local) / allowed);
+        change = Math.max(change, Math.abs(variables[i] - previous[i]) / allowed);
+        previous[i] = variables[i];
+      }
+      if (h <= shortest * (1 + 1e-9) || change < 0.03) return estimate >= 0 ? estimate : Infinity;
+    }
+    return Infinity;
+  }
+
+  variables.set(history);
+  /** @type {Failure} */
+  let failure = evaluate(0, slopes[0]) ? "" : "undefined";
+  const huge = 1e30 * (Math.max(...history.map(Math.abs)) || 1);
+  let [time, step, stop, rejected] = [0, 1e-4 * until, 0, 0];
+  while (!failure && time < until) {
+    while (stops[stop] <= time) stop++;
+    if (shortest < step && step < 3 * shortest) step = shortest;
+    const end = time + 1.001 * step >= stops[stop] ? stops[stop] : time + step;
+    const h = end - time;
+    const share = attempt(time, h, pieces.open(end), rejected >= 6);
+    const factor = 0.85 * Math.max(share, 1e-10) ** -0.2;
+    if (share <= 1) {
+      for (let i = 0; i < size; i++) {
+        now[i] = variables[i];
+        slopes[0][i] = slopes[6][i];
+        if (Math.abs(now[i]) > huge) failure = "blow-up";
+      }
+      pieces.count++;
+      step = Math.max(h * Math.min(factor, rejected ? 1 : 5), end === stops[stop] ? step : 0);
+      time = end;
+      rejected = 0;
+    } else {
+      step = h * Math.max(factor, 0.2);
+      rejected++;
+    }
+    if (step <= 1e-14 * time + 1e-300) failure = defined ? "blow-up" : "undefined";
+    if (pieces.count > MOST_DELAY_STEPS) failure = "steps";
+  }
+
+  const values = new Float64Array(POINTS * size);
+  values.set(history);
+  const rows = failure ? Math.floor((time / until) * (POINTS - 1)) + 1 : POINTS;
+  for (let row = 1, piece = 0; row < rows; row++) {
+    piece = pieces.read(Math.min((row * until) / (POINTS - 1), time), piece, values, row * size);
+  }
+  return { values, rows, failure, reached: time };
+}

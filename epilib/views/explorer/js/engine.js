@@ -1,0 +1,142 @@
+// Everything that the panels show, as a function of the state alone.
+import { findEquilibria, linearise, samePoint } from "./equilibria.js";
+import { allFinite, compile } from "./model.js";
+import { countRight, rightmostRoots, UNKNOWN } from "./roots.js";
+import { blankAnswer, cellValue, MAP_COLUMNS, MAP_ROWS } from "./shared.js";
+import { trustedTrajectory } from "./trajectory.js";
+
+const SCAN_SAMPLES = 24;
+
+/** @param {number[]} values @param {number} index @param {number} value */
+const replaced = (values, index, value) => values.map((old, k) => (k === index ? value : old));
+
+/** @param {Bound} model */
+const hasValidDelays = (model) => model.delays.every((delay) => delay >= 0 && delay < Infinity);
+
+/** @param {Bound} model @param {number[] | null} state @returns {Standing} */
+function standingOf(model, state) {
+  if (!state) return "absent";
+  const linear = linearise(model, state);
+  const count =
+    allFinite(linear.matrices) && hasValidDelays(model) ? countRight(linear, 0, 20000) : UNKNOWN;
+  if (count === UNKNOWN) return "undecided";
+  return count ? "unstable" : "stable";
+}
+
+export class Engine {
+  /** @param {Spec} spec */
+  constructor(spec) {
+    this.spec = spec;
+    this.bind = compile(spec);
+    /** @type {Map<string, { studied: number[] | null, others: number[][] }>} */
+    this.known = new Map();
+    const [anchor] = findEquilibria(this.bind(spec.defaults.parameters), [spec.anchor]);
+    this.anchorSign = anchor?.sign;
+  }
+
+  /** The equilibrium under study has the anchor's zeros and, if there is a choice, its side of a fold.
+   * @param {number[]} parameters @param {Bound} model @param {boolean} withOthers */
+  equilibria(parameters, model, withOthers) {
+    const { anchor, starts } = this.spec;
+    const key = `${withOthers}${parameters.filter((_, k) => this.spec.parameters[k].movesEquilibria)}`;
+    let result = this.known.get(key);
+    if (result) return result;
+    /** @type {number[][]} */
+    const all = [];
+    let preferred = null;
+    let fallback = null;
+    for (const { state, sign } of findEquilibria(model, starts)) {
+      if (all.some((other) => samePoint(other, state))) continue;
+      all.push(state);
+      if (!state.every((value, i) => value > 0 === anchor[i] > 0)) continue;
+      fallback ??= state;
+      if (sign === (this.anchorSign ?? sign)) preferred ??= state;
+      if (preferred && !withOthers) break;
+    }
+    const studied = preferred ?? fallback;
+    result = { studied, others: all.filter((state) => state !== studied) };
+    if (this.known.size > 20000) this.known.clear();
+    this.known.set(key, result);
+    return result;
+  }
+
+  /** @param {number[]} parameters @param {boolean} withRivals */
+  survey(parameters, withRivals) {
+    const model = this.bind(parameters);
+    const { studied, others } = this.equilibria(parameters, model, withRivals);
+    const rivals = withRivals
+      ? others.filter((state) => standingOf(model, state) === "stable")
+      : [];
+    return { equilibrium: studied, standing: standingOf(model, studied), rivals };
+  }
+
+  /** The nearest value of the first slider, on one side, at which the standing changes.
+   * @param {number[]} parameters @param {Standing} now @param {1 | -1} side */
+  nearestChange(parameters, now, side) {
+    const { index, low, high } = this.spec.sliders[0];
+    const at = (/** @type {number} */ value) =>
+      this.survey(replaced(parameters, index, value), false).standing;
+    const samples = Array.from(
+      { length: SCAN_SAMPLES + 1 },
+      (_, k) => low + ((high - low) * k) / SCAN_SAMPLES,
+    );
+    let inside = parameters[index];
+    for (let outside of (side > 0 ? samples : samples.reverse()).filter(
+      (value) => side * (value - inside) > 0,
+    )) {
+      let standing = at(outside);
+      if (standing === "undecided") continue;
+      for (
+        let pass = 0;
+        standing !== now && Math.abs(outside - inside) > 2e-5 * Math.abs(outside) && pass < 24;
+        pass++
+      ) {
+        const middle = (inside + outside) / 2;
+        const there = at(middle);
+        if (there === now) inside = middle;
+        else [outside, standing] = [middle, there === "undecided" ? standing : there];
+      }
+      if (standing !== now) return { value: outside, standing };
+      inside = outside;
+    }
+    return null;
+  }
+
+  /** @param {State} state @returns {Answer} */
+  answer(state) {
+    const model = this.bind(state.parameters);
+    const blank = blankAnswer(state, "");
+    if (!hasValidDelays(model))
+      return { ...blank, problem: "These values make a delay negative or infinite." };
+    const { equilibrium, standing, rivals } = this.survey(state.parameters, true);
+    const linear = equilibrium && linearise(model, equilibrium);
+    const found = linear && allFinite(linear.matrices) ? rightmostRoots(linear, 6) : null;
+    const scan = standing === "stable" || standing === "unstable";
+    return {
+      ...blank,
+      trajectory: trustedTrajectory(model, state, this.spec),
+      delay: Math.max(0, ...model.delays),
+      equilibrium,
+      standing,
+      rivals,
+      roots: found?.roots ?? [],
+      rootsConfirmed: found?.confirmed ?? false,
+      below: scan ? this.nearestChange(state.parameters, standing, -1) : null,
+      above: scan ? this.nearestChange(state.parameters, standing, 1) : null,
+    };
+  }
+
+  /** @param {State} state @param {number} row @returns {Regime[]} */
+  mapRow(state, row) {
+    const [across, down] = this.spec.sliders;
+    const parameters = replaced(state.parameters, down.index, cellValue(down, row, MAP_ROWS));
+    return Array.from({ length: MAP_COLUMNS }, (_, column) => {
+      const { standing, rivals } = this.survey(
+        replaced(parameters, across.index, cellValue(across, column, MAP_COLUMNS)),
+        true,
+      );
+      if (!rivals.length) return standing;
+      return standing === "stable" ? "bistable" : standing === "unstable" ? "rival" : standing;
+    });
+  }
+}

@@ -1,0 +1,63 @@
+import { solveInPlace } from "./model.js";
+
+/** The Jacobians at a constant state. @param {Bound} model @param {Numbers} state @returns {Linear} */
+export function linearise(model, state) {
+  const { size, order } = model;
+  const count = model.delays.length + 1;
+  const out = new Float64Array(2 * size + count * size * size);
+  model.rest(state, out);
+  return {
+    size,
+    order,
+    delays: Float64Array.of(0, ...model.delays),
+    matrices: out.subarray(2 * size),
+  };
+}
+
+/** Newton's method from each start in turn, yielding the equilibria with no negative entry.
+ * `sign` is that of the Jacobian's determinant, which tells apart the two sides of a fold.
+ * @param {Bound} model @param {number[][]} starts */
+export function* findEquilibria(model, starts) {
+  const { size } = model;
+  const cells = size * size;
+  const out = new Float64Array(2 * size + (model.delays.length + 1) * cells);
+  const matrix = new Float64Array(cells);
+  const [x, step, peak] = [0, 1, 2].map(() => new Float64Array(size));
+  for (const start of starts) {
+    x.set(start);
+    peak.fill(0);
+    for (let iteration = 0; iteration < 40; iteration++) {
+      model.rest(x, out);
+      let converged = true;
+      for (let i = 0; i < size; i++) {
+        if (!(Math.abs(out[i]) <= 1e-13 * out[size + i])) converged = false;
+        const scale = out[size + i] > 1e-200 ? 1 / out[size + i] : 1;
+        step[i] = out[i] * scale;
+        for (let j = 0; j < size; j++) {
+          let total = 0;
+          for (let at = 2 * size + i * size + j; at < out.length; at += cells) total += out[at];
+          // An absent species stays exactly absent.
+          matrix[i * size + j] = x[i] === 0 && out[i] === 0 ? Number(i === j) : total * scale;
+        }
+      }
+      const sign = solveInPlace(matrix, step, size);
+      if (converged && x.every((value) => value >= 0)) yield { state: Array.from(x), sign };
+      if (converged || !sign) break;
+      // Staying positive for a while finds far more of the equilibria that matter.
+      let share = 1;
+      for (let i = 0; i < size && iteration < 12; i++) {
+        if (x[i] > 0 && step[i] > 0.95 * x[i]) share = Math.min(share, (0.95 * x[i]) / step[i]);
+      }
+      for (let i = 0; i < size; i++) {
+        peak[i] = Math.max(peak[i], Math.abs(x[i]));
+        x[i] -= share * step[i];
+        if (Math.abs(x[i]) < 1e-14 * peak[i]) x[i] = peak[i] = 0;
+      }
+    }
+  }
+}
+
+/** @param {number[]} a @param {number[]} b */
+export function samePoint(a, b) {
+  return a.every((value, i) => Math.abs(value - b[i]) <= 1e-6 * value);
+}

@@ -1,0 +1,56 @@
+// The numbers that make up a state, one by one: how each is named, read, written and checked.
+
+/** @typedef {{ key: string, label: string, slider?: Slider, read: (state: State) => number,
+ *   write: (state: State, value: number) => void, problem: (value: number) => string }} Field */
+
+/** @param {Spec} spec @returns {Field[]} */
+export function listFields(spec) {
+  const anyNumber = (/** @type {number} */ value) =>
+    Number.isFinite(value) ? "" : "must be a number";
+  /** @type {Field[]} */
+  const parameters = spec.parameters.map(({ name, label }, k) => {
+    const slider = spec.sliders.find(({ index }) => index === k);
+    const { low, high } = slider ?? {
+      low: k === spec.orderIndex ? 0.05 : -Infinity,
+      high: k === spec.orderIndex ? 1 : Infinity,
+    };
+    return {
+      key: name,
+      label,
+      slider,
+      read: (state) => state.parameters[k],
+      write: (state, value) => {
+        state.parameters[k] = value;
+      },
+      problem: (value) =>
+        anyNumber(value) || (value >= low && value <= high ? "" : `must be from ${low} to ${high}`),
+    };
+  });
+  /** @type {Field[]} */
+  const history = spec.states.map(({ name, label }, i) => ({
+    key: `history.${name}`,
+    label: `history of ${label}`,
+    read: (state) => state.history[i],
+    write: (state, value) => {
+      state.history[i] = value;
+    },
+    problem: anyNumber,
+  }));
+  /** @type {Field} */
+  const until = {
+    key: "run.until",
+    label: "run length",
+    read: (state) => state.until,
+    write: (state, value) => {
+      state.until = value;
+    },
+    problem: (value) => (value > 0 && value < 1e100 ? "" : "must be a positive number"),
+  };
+  return [...parameters, ...history, until];
+}
+
+/** Unlike Number, this refuses "" and "0x10". @param {string} text */
+export function readNumber(text) {
+  const plain = text.trim().replaceAll("−", "-");
+  return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
+}

@@ -1,0 +1,203 @@
+// The map of regimes over the first two sliders, with the current point on it.
+import { drawAxes } from "./axes.js";
+import { Channel } from "./channel.js";
+import { html, svg } from "./dom.js";
+import { clearPlot, showInstead } from "./panels.js";
+import { MAP_COLUMNS, MAP_ROWS } from "./shared.js";
+
+/** @type {Record<Regime, string>} */
+const REGIME_NAMES = {
+  stable: "stable",
+  bistable: "stable, and so is another",
+  unstable: "unstable",
+  rival: "unstable, but another is stable",
+  absent: "does not exist",
+  undecided: "undecided",
+};
+/** Each regime has a texture as well as a colour. @type {Partial<Record<Regime, string>>} */
+const TEXTURES = {
+  bistable: "M4,4h.1",
+  unstable: "M0,8L8,0",
+  rival: "M0,8L8,0M0,0L8,8",
+  undecided: "M0,4h8",
+};
+
+/** @param {Slider} slider @param {number} value */
+export function snap({ low, high, step }, value) {
+  return Math.min(Math.max(Number((Math.round(value / step) * step).toPrecision(12)), low), high);
+}
+
+export class RegimeMap {
+  /** @param {Spec} spec @param {(changes: Map<number, number>) => void} move */
+  constructor(spec, move) {
+    this.spec = spec;
+    this.id = `epilib-${Math.random().toString(36).slice(2)}`;
+    this.plot = svg("svg", {
+      class: "map",
+      role: "img",
+      tabindex: 0,
+      "aria-label": "Stability map. The arrow keys move the current point.",
+    });
+    this.legend = html("div", { class: "legend" });
+    this.point = svg("circle", { r: 7, class: "point" });
+    /** @type {Regime[][]} */
+    this.rows = [];
+    this.key = "";
+    this.width = 0;
+    this.state = spec.defaults;
+    /** @type {Frame | null} */
+    this.frame = null;
+    this.timer = 0;
+    /** @type {Channel<Regime[]>} */
+    this.channel = new Channel(spec, () =>
+      showInstead(this.plot, this.width, "The map could not be computed."),
+    );
+    if (spec.sliders.length > 1) this.listen(move);
+  }
+
+  /** @param {(changes: Map<number, number>) => void} move */
+  listen(move) {
+    const { plot } = this;
+    const sliders = this.spec.sliders.slice(0, 2);
+    const moveTo = (/** @type {number[]} */ values) =>
+      move(new Map(sliders.map((slider, k) => [slider.index, snap(slider, values[k])])));
+    const drag = (/** @type {PointerEvent} */ event) => {
+      if (!this.frame || !plot.hasPointerCapture(event.pointerId)) return;
+      const { left, right, top, bottom } = this.frame;
+      const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(
+        plot.getScreenCTM()?.inverse(),
+      );
+      const shares = [(x - left) / (right - left), (bottom - y) / (bottom - top)];
+      moveTo(sliders.map(({ low, high }, k) => low + shares[k] * (high - low)));
+    };
+    plot.addEventListener("pointerdown", (event) => {
+      plot.setPointerCapture(event.pointerId);
+      drag(event);
+    });
+    plot.addEventListener("pointermove", drag);
+    plot.addEventListener("keydown", (event) => {
+      const steps = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] }[
+        event.key
+      ];
+      if (!steps) return;
+      event.preventDefault();
+      event.stopPropagation();
+      moveTo(
+        sliders.map(
+          ({ index, low, high }, k) =>
+            this.state.parameters[index] + (steps[k] * (high - low)) / 50,
+        ),
+      );
+    });
+  }
+
+  /** @param {State} state @param {number} width */
+  show(state, width) {
+    const [across, down] = this.spec.sliders;
+    if (!down) return showInstead(this.plot, width, "A map needs two sliders.");
+    const key = String(
+      state.parameters.map((value, k) => (k === across.index || k === down.index ? "" : value)),
+    );
+    const redraw = key !== this.key || width !== this.width;
+    this.state = state;
+    this.width = width;
+    if (key !== this.key) {
+      this.key = key;
+      this.rows = [];
+      // Waiting for a pause leaves the processor to the trajectory while a slider moves.
+      clearTimeout(this.timer);
+      this.timer = setTimeout(() => this.fetchRow(), 150);
+    }
+    if (redraw) this.draw();
+    this.placePoint();
+  }
+
+  fetchRow() {
+    const { rows } = this;
+    this.channel.request({ state: this.state, row: rows.length }, (row) => {
+      if (rows !== this.rows) return;
+      rows.push(row);
+      if (rows.length < MAP_ROWS) this.fetchRow();
+      if (rows.length % 8 === 0) this.draw();
+    });
+  }
+
+  placePoint() {
+    const [x, y] = this.spec.sliders.map(({ index, low, high }) => {
+      const value = this.state.parameters[index];
+      return value >= low && value <= high ? value : NaN;
+    });
+    this.point.style.display = Number.isNaN(x + y) ? "none" : "";
+    this.point.setAttribute("cx", String(this.frame?.x(x) || 0));
+    this.point.setAttribute("cy", String(this.frame?.y(y) || 0));
+  }
+
+  /** @param {Regime} regime @param {string} d */
+  shade(regime, d) {
+    return [
+      svg("path", { d, class: `regime ${regime}` }),
+      svg("path", { d, fill: `url(#${this.id}-${regime})` }),
+    ];
+  }
+
+  draw() {
+    const { plot, rows, spec } = this;
+    const [across, down] = spec.sliders;
+    const [xLabel, yLabel] = [across, down].map(({ index }) => spec.parameters[index].label);
+    this.frame = drawAxes(
+      plot,
+      clearPlot(plot, this.width),
+      [across.low, across.high],
+      [down.low, down.high],
+      xLabel,
+      yLabel,
+    );
+    const { left, right, top, bottom } = this.frame;
+    const [w, h] = [(right - left) / MAP_COLUMNS, (bottom - top) / MAP_ROWS];
+    /** @type {Map<Regime, string>} */
+    const shapes = new Map();
+    rows.forEach((row, k) => {
+      for (let start = 0, end = 1; end <= row.length; end++) {
+        if (row[end] === row[start]) continue;
+        const run = (end - start) * w;
+        shapes.set(
+          row[start],
+          `${shapes.get(row[start]) ?? ""}M${left + start * w},${bottom - k * h}h${run}v${-h}h${-run}z`,
+        );
+        start = end;
+      }
+    });
+    this.legend.replaceChildren();
+    for (const [regime, d] of shapes) {
+      const tile = {
+        id: `${this.id}-${regime}`,
+        width: 8,
+        height: 8,
+        patternUnits: "userSpaceOnUse",
+      };
+      plot.append(
+        svg(
+          "pattern",
+          tile,
+          svg("path", { d: TEXTURES[regime] ?? "M0,0", class: `texture ${regime}` }),
+        ),
+        ...this.shade(regime, d),
+      );
+      const swatch = svg(
+        "svg",
+        { viewBox: "0 0 16 16", "aria-hidden": "true" },
+        ...this.shade(regime, "M0,0h16v16h-16z"),
+      );
+      this.legend.append(html("span", {}, swatch, REGIME_NAMES[regime]));
+    }
+    if (rows.length < MAP_ROWS) this.legend.append(html("span", {}, "computing the map…"));
+    plot.setAttribute("aria-busy", String(rows.length < MAP_ROWS));
+    plot.append(this.point);
+    this.placePoint();
+  }
+
+  close() {
+    clearTimeout(this.timer);
+    this.channel.close();
+  }
+}

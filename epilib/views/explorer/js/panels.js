@@ -1,0 +1,141 @@
+// The time histories, the phase portrait and the roots. Each replaces all that its plot held.
+import { drawAxes, padded, polyline } from "./axes.js";
+import { svg } from "./dom.js";
+import { extent } from "./shared.js";
+
+const PLOT_HEIGHT = 250;
+const AXIS_ROOM = 38;
+
+/** Empty a plot, and return the box for its axes.
+ * @param {SVGSVGElement} plot @param {number} width @param {number} [height] */
+export function clearPlot(plot, width, height = PLOT_HEIGHT) {
+  plot.replaceChildren();
+  plot.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  return { width, top: 8, bottom: height - AXIS_ROOM };
+}
+
+/** Say in words why there is nothing to draw. @param {SVGSVGElement} plot @param {number} width @param {string[]} lines */
+export function showInstead(plot, width, ...lines) {
+  clearPlot(plot, width);
+  lines.forEach((line, k) => {
+    plot.append(
+      svg(
+        "text",
+        { x: width / 2, y: 110 + 18 * k, "text-anchor": "middle", class: "axis-label" },
+        line,
+      ),
+    );
+  });
+}
+
+/** @param {SVGSVGElement} plot @param {number} width @param {Spec} spec @param {Answer} answer */
+export function drawHistories(plot, width, spec, { trajectory, equilibrium }) {
+  if (!trajectory || trajectory.rows < 2)
+    return showInstead(plot, width, "No trajectory could be computed.");
+  const { values, rows, points, until } = trajectory;
+  const size = spec.states.length;
+  const box = clearPlot(plot, width, Math.max(PLOT_HEIGHT, AXIS_ROOM + 50 * size));
+  const strip = (box.bottom - box.top + 8) / size;
+  spec.states.forEach(({ label }, i) => {
+    const level = equilibrium ? [equilibrium[i]] : [];
+    const range = padded([...extent(values, size, i, rows), ...level]);
+    const top = box.top + i * strip;
+    const { x, y, left, right } = drawAxes(
+      plot,
+      { width, top, bottom: top + strip - 8 },
+      [0, until],
+      range,
+      i === size - 1 ? "time t" : null,
+      label,
+    );
+    for (const value of level)
+      plot.append(svg("path", { d: `M${left},${y(value)}H${right}`, class: "guide" }));
+    const d = polyline(
+      rows,
+      (k) => x((k * until) / (points - 1)),
+      (k) => y(values[k * size + i]),
+    );
+    plot.append(svg("path", { d, class: `curve colour-${i % 6}` }));
+  });
+}
+
+/** A state against another or, if the same one is chosen twice, against its own past.
+ * @param {SVGSVGElement} plot @param {number} width @param {Spec} spec @param {Answer} answer @param {number[]} chosen */
+export function drawPortrait(plot, width, spec, { trajectory, equilibrium, delay }, [i, j]) {
+  if (!trajectory || trajectory.rows < 2)
+    return showInstead(plot, width, "No trajectory could be computed.");
+  const { values, rows, points, until } = trajectory;
+  const size = spec.states.length;
+  if (i === j && !delay)
+    return showInstead(plot, width, "A portrait needs two states,", "or one state and a delay.");
+  const lag = i === j ? (delay / until) * (points - 1) : 0;
+  const past = (/** @type {number} */ row) => {
+    const k = Math.max(row - lag, 0);
+    return (
+      values[Math.floor(k) * size + j] * (1 - (k % 1)) + values[Math.ceil(k) * size + j] * (k % 1)
+    );
+  };
+  const [xRange, yRange] = [i, j].map((k) =>
+    padded([...extent(values, size, k, rows), ...(equilibrium ? [equilibrium[k]] : [])]),
+  );
+  const yLabel = spec.states[j].label + (lag ? " one delay ago" : "");
+  const { x, y } = drawAxes(
+    plot,
+    clearPlot(plot, width),
+    xRange,
+    yRange,
+    spec.states[i].label,
+    yLabel,
+  );
+  const d = polyline(
+    rows,
+    (k) => x(values[k * size + i]),
+    (k) => y(past(k)),
+  );
+  plot.append(
+    svg("path", { d, class: "curve colour-0 fine" }),
+    svg("circle", { cx: x(values[i]), cy: y(values[j]), r: 4, class: "mark" }),
+  );
+  if (equilibrium)
+    plot.append(
+      svg("path", {
+        d: `M${x(equilibrium[i]) - 6},${y(equilibrium[j])}h12m-6,-6v12`,
+        class: "mark",
+      }),
+    );
+}
+
+/** @param {SVGSVGElement} plot @param {number} width @param {Answer} answer */
+export function drawRoots(plot, width, { roots, rootsConfirmed, equilibrium }) {
+  if (!equilibrium) return showInstead(plot, width, "No equilibrium, so no roots.");
+  if (!rootsConfirmed)
+    return showInstead(plot, width, "The roots could not be", "confirmed at these values.");
+  if (!roots.length)
+    return showInstead(plot, width, "No root lies near the axis,", "or to the right of it.");
+  // Roots far to the left would squeeze those that decide stability against the axis.
+  const reach = 25 * Math.hypot(...roots[0]);
+  const shown = roots.filter(([re]) => re > -reach);
+  const leftmost = Math.min(...shown.map(([re]) => re));
+  const height = Math.max(...shown.map(([, im]) => im)) || Math.abs(leftmost);
+  const xRange = padded([leftmost, 0, roots[0][0], -0.2 * leftmost]);
+  const { x, y, top, bottom } = drawAxes(
+    plot,
+    clearPlot(plot, width),
+    xRange,
+    padded([-height, height]),
+    "Re s",
+    "Im s",
+  );
+  plot.append(svg("path", { d: `M${x(0)},${top}V${bottom}`, class: "axis" }));
+  for (const [re, im] of shown) {
+    for (const cy of new Set([y(im), y(-im)])) {
+      const cross = svg("path", {
+        d: `M${x(re) - 4},${cy - 4}l8,8m0,-8l-8,8`,
+        class: "root unstable-root",
+      });
+      plot.append(
+        re > 0 ? cross : svg("circle", { cx: x(re), cy, r: 3.5, class: "root stable-root" }),
+      );
+    }
+  }
+}

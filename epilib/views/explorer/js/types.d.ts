@@ -1,0 +1,113 @@
+type Vector = Float64Array;
+type Numbers = ArrayLike<number> & Iterable<number>;
+
+/** Everything that the reader can change. */
+interface State {
+  parameters: number[];
+  history: number[];
+  until: number;
+}
+
+interface Slider {
+  index: number;
+  low: number;
+  high: number;
+  step: number;
+}
+
+/** What Python sends. `code` is printed from SymPy, and holds indices and numbers but no names. */
+interface Spec {
+  name: string;
+  title: string;
+  states: { name: string; label: string }[];
+  parameters: { name: string; label: string; trait: string; movesEquilibria: boolean }[];
+  orderIndex: number;
+  delayCount: number;
+  tableau: { weights: number[][]; nodes: number[]; error: number[]; dense: number[][] };
+  beyondPaper: boolean;
+  sliders: Slider[];
+  defaults: State;
+  presets: { label: string; state: State }[];
+  anchor: number[];
+  starts: number[][];
+  code: { field: string; sizes: string; delays: string; rest: string };
+}
+
+type Evaluate = (variables: Numbers, out: Vector) => void;
+
+/** A model with its parameters put in. */
+interface Bound {
+  size: number;
+  order: number;
+  delays: Vector;
+  field: (variables: Vector, out: Vector) => boolean;
+  sizes: Evaluate;
+  rest: Evaluate;
+}
+
+type Failure = "" | "undefined" | "blow-up" | "steps";
+
+/** States at evenly spaced times, one row after another, as far as the solver got. */
+interface Run {
+  values: Vector;
+  rows: number;
+  failure: Failure;
+  reached: number;
+}
+
+/** `rows` now counts only the rows that can be trusted. */
+interface Trajectory extends Run {
+  points: number;
+  until: number;
+}
+
+interface Linear {
+  size: number;
+  order: number;
+  delays: Vector;
+  matrices: Vector;
+}
+
+type Complex = [number, number];
+type Standing = "stable" | "unstable" | "undecided" | "absent";
+
+interface Answer {
+  state: State;
+  problem: string;
+  trajectory: Trajectory | null;
+  delay: number;
+  equilibrium: number[] | null;
+  standing: Standing;
+  roots: Complex[];
+  rootsConfirmed: boolean;
+  below: { value: number; standing: Standing } | null;
+  above: { value: number; standing: Standing } | null;
+  rivals: number[][];
+}
+
+type Regime = Standing | "bistable" | "rival";
+type Job = { state: State; row?: number };
+
+interface Frame {
+  x: (value: number) => number;
+  y: (value: number) => number;
+  left: number;
+  right: number;
+  top: number;
+  bottom: number;
+}
+
+/** The part of anywidget's model that is used. */
+interface WidgetModel {
+  get(name: "_spec"): Spec;
+  get(name: "history"): Record<string, number>;
+  get(name: string): number;
+  set(name: string, value: unknown): void;
+  save_changes(): void;
+  on(event: string, callback: () => void): void;
+  off(event: string, callback: () => void): void;
+}
+
+/** Both are written in by bundle.py. */
+declare const WORKER_SOURCE: string;
+declare const STYLE_SOURCE: string;

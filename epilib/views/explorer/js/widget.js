@@ -1,0 +1,35 @@
+// The explorer in Jupyter: each parameter is a trait, kept in step with Python.
+import { Explorer } from "./explorer.js";
+
+/** @param {{ model: WidgetModel, el: HTMLElement }} context */
+function render({ model, el }) {
+  /** @type {Spec} */
+  const spec = model.get("_spec");
+  const traits = spec.parameters.map(({ trait }) => trait);
+  const read = () => ({
+    parameters: traits.map((trait) => model.get(trait)),
+    history: spec.states.map(({ name }) => model.get("history")[name]),
+    until: model.get("until"),
+  });
+  let writing = false;
+  const explorer = new Explorer(el, spec, read(), (state) => {
+    writing = true;
+    for (const [k, trait] of traits.entries()) model.set(trait, state.parameters[k]);
+    model.set(
+      "history",
+      Object.fromEntries(spec.states.map(({ name }, i) => [name, state.history[i]])),
+    );
+    model.set("until", state.until);
+    model.save_changes();
+    writing = false;
+  });
+  const follow = () => writing || explorer.setState(read());
+  const events = [...traits, "history", "until"].map((trait) => `change:${trait}`);
+  for (const event of events) model.on(event, follow);
+  return () => {
+    for (const event of events) model.off(event, follow);
+    explorer.close();
+  };
+}
+
+export default { render };

@@ -1,0 +1,111 @@
+"""The widget, with its three faces."""
+
+import base64
+import json
+from html import escape
+from typing import Any
+
+import anywidget
+import traitlets
+
+from epilib.model.errors import InputError
+from epilib.model.model import Model
+from epilib.views.explorer.bundle import bundle
+from epilib.views.explorer.settings import Setup, View, constant_history, run_length
+from epilib.views.explorer.spec import build_spec
+from epilib.views.explorer.still import still_png
+
+_DESCRIPTION = "Time histories, a phase portrait, the rightmost roots and a stability map."
+
+
+class Explorer(anywidget.AnyWidget):
+    """Sliders and linked plots for a model. Make one with `epilib.explore`.
+
+    Each parameter is a trait of the same name, to read, set, observe or link. A name that widgets
+    already use, such as `layout`, gets a trailing underscore.
+
+    Attributes:
+        history: The constant history, by state.
+        until: The length of the run.
+    """
+
+    _esm = bundle("widget.js")
+    _spec = traitlets.Dict().tag(sync=True)
+    history: Any = traitlets.Dict().tag(sync=True)
+    until: Any = traitlets.Float().tag(sync=True)
+    _setup: Setup
+    _trait_names: dict[str, str]
+
+    @property
+    def model(self) -> Model:
+        """The model with the parameters as they are now."""
+        values = {name: getattr(self, trait) for name, trait in self._trait_names.items()}
+        return self._setup.start.model.with_parameters(**values)
+
+    def _check(self, proposal: dict[str, Any]) -> Any:
+        name, value = proposal["trait"].name, proposal["value"]
+        try:
+            if name == "history":
+                return constant_history(self._setup.start.model, value)
+            if name == "until":
+                return run_length(value)
+            parameter = next(key for key, trait in self._trait_names.items() if trait == name)
+            self.model.with_parameters(**{parameter: value})
+        except InputError as error:
+            raise traitlets.TraitError(str(error)) from None
+        return value
+
+    def _static_faces(self) -> tuple[str, str]:
+        """The HTML of the custom element, and the PNG inside it in base64."""
+        view = View(self.model, self.history, self.until)
+        png = base64.b64encode(still_png(self._setup, view)).decode()
+        now = {
+            "parameters": list(view.model.parameters.values()),
+            "history": list(view.history.values()),
+        }
+        spec = self._spec | {"defaults": now | {"until": view.until}}
+        element = (
+            f'<epilib-explorer class="epilib-explorer" id="explorer-{self._setup.name}" '
+            f'style="display:block" data-spec="{escape(json.dumps(spec))}">'
+            f'<img alt="{escape(self._setup.title)}. {_DESCRIPTION}" style="max-width:100%" '
+            f'src="data:image/png;base64,{png}"></epilib-explorer>'
+        )
+        return f'{element}<script>(()=>{{"use strict";\n{bundle("element.js")}}})();</script>', png
+
+    def to_html(self) -> str:
+        """The explorer as a self-contained fragment of HTML, which needs no kernel or server."""
+        return self._static_faces()[0]
+
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        data, metadata = super()._repr_mimebundle_(**options)
+        page, png = self._static_faces()
+        faces = {
+            "text/html": page,
+            "image/png": png,
+            "text/plain": f"Explorer: {self._setup.title}",
+        }
+        return data | faces, metadata
+
+
+def make_explorer(setup: Setup) -> Explorer:
+    parameters = setup.start.model.parameters
+    names: dict[str, str] = {}
+    for name in parameters:
+        trait = name
+        while (
+            hasattr(Explorer, trait)
+            or (trait != name and trait in parameters)
+            or trait in names.values()
+        ):
+            trait += "_"
+        names[name] = trait
+    # Traits belong to a class, so each explorer gets a subclass with its own.
+    members: dict[str, Any] = {
+        names[n]: traitlets.Float(v).tag(sync=True) for n, v in parameters.items()
+    }
+    members["_validate"] = traitlets.validate("history", "until", *names.values())(Explorer._check)
+    members |= {"_setup": setup, "_trait_names": names, "__module__": __name__}
+    explorer: Explorer = type("Explorer", (Explorer,), members)(
+        _spec=build_spec(setup, names), history=dict(setup.start.history), until=setup.start.until
+    )
+    return explorer
