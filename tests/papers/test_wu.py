@@ -1,0 +1,175 @@
+import math
+
+import numpy as np
+import pytest
+import sympy as sp
+
+import epilib
+from epilib.analysis.symbolic import formula, is_zero, put
+from epilib.papers.wu import experiments, normal_form, printed, theory, window
+from tests.papers.tampering import audit
+
+REPRODUCED = [
+    *("theorem1", "equilibria", "theorem2.1", "theorem2.3", "characteristic", "critical-delay"),
+    *("lemma1", "theorem4", "figure1", "figure1.stable", "figure2", "figure2.unstable"),
+]
+CORRECTED = [
+    *("linearisation", "theorem2.2", "frequency-polynomial", "expansion", "centre-manifold"),
+    *("normal-form", "invasion"),
+]
+REFUTED = ["root-count", "transversality", "theorem3", "periodic"]
+# From DDE-BifTool, with Figure 2's parameters and x scaled by q1.
+ONSET, FREQUENCY, L1 = 84.96250212, 0.02326597931, -0.0751528563
+Q1 = 1e-8
+
+
+@pytest.fixture(scope="module")
+def paper():
+    return epilib.load("wu")
+
+
+@pytest.fixture(scope="module")
+def model(paper):
+    return paper.model
+
+
+def test_verdicts():
+    expected = (
+        dict.fromkeys(REPRODUCED, "reproduced")
+        | dict.fromkeys(CORRECTED, "corrected")
+        | dict.fromkeys(REFUTED, "refuted")
+    )
+    assert {r.id.removeprefix("wu."): r.verdict for r in audit("wu").claims} == expected
+
+
+@pytest.mark.parametrize("name", REFUTED)
+def test_a_refutation_has_two_routes_and_a_replacement(name):
+    result = audit("wu")[f"wu.{name}"]
+    assert len(result.routes) == 2
+    assert result.correction
+
+
+def test_first_hopf_point_against_dde_biftool(model):
+    point, switch = window.ends(model)[0], window.switches(model)[0]
+    assert (point.value, point.frequency) == pytest.approx((ONSET, FREQUENCY), rel=1e-9)
+    assert (switch.delay, switch.frequency) == pytest.approx((ONSET, FREQUENCY), rel=1e-9)
+    assert point.l1 / Q1**2 == pytest.approx(L1, rel=1e-7)
+    assert window.ends(model.with_parameters(q1=1, q2=1))[0].l1 == pytest.approx(L1, rel=1e-7)
+
+
+def test_the_printed_normal_form_meets_dde_biftool_only_after_both_corrections(model):
+    def l1(**corrections):
+        form = normal_form.follow_the_paper(model, window.ends(model)[0], **corrections)
+        return form["C1"].real / (ONSET * FREQUENCY * Q1**2)
+
+    assert l1(real_e2=True, cubic=True) == pytest.approx(L1, rel=1e-7)
+    assert l1(real_e2=True) / L1 == pytest.approx(1.5, abs=0.05)
+    assert abs(l1(cubic=True) / L1 - 1) > 0.1
+    assert abs(l1() / L1 - 1) > 0.1
+
+
+def test_figure_2_against_the_method_of_steps(paper):
+    run = epilib.simulate(paper.model, paper.history, 5000, rtol=1e-11, atol=1e-6)
+    assert run["x"][-1] == pytest.approx(361809407.849, rel=1e-8)
+
+
+def test_stability_returns_where_theorem_3_predicts_its_loss(model):
+    lost, regained = window.switches(model)
+    assert regained.delay == pytest.approx(176.86, abs=0.005)
+    assert lost.gap_slope > 0 > regained.gap_slope
+    conditions = [
+        theory.meets(model.with_parameters(tau=switch.delay), printed.HYPOTHESES["3"])
+        for switch in (lost, regained)
+    ]
+    assert conditions == [False, True]
+
+
+@pytest.mark.parametrize(("tau", "trend"), [(172, "growing"), (182, "decaying")])
+def test_the_same_by_simulation(model, tau, trend):
+    run = experiments.disturb(model.with_parameters(tau=tau), 2e4, size=1e-3)
+    assert epilib.oscillation(run, "x").trend == trend
+
+
+def test_theorem_3_promises_a_hopf_point_where_there_is_none(model):
+    example = model.with_parameters(delta1=0.03, delta2=0.03, tau=35)
+    assert theory.meets(example, printed.HYPOTHESES["3"])
+    assert window.hopf_points(example).complete
+    assert not window.hopf_points(example)
+    assert not window.switches(example)
+    for tau in (10, 25, 35, 42, 80):
+        here = example.with_parameters(tau=tau)
+        assert (
+            experiments.distance(experiments.disturb(here, 5000), theory.equilibrium(here)) < 1e-6
+        )
+
+
+def test_later_pairs_of_roots_cross_at_the_zeros_of_later_gaps(model):
+    fertile = model.with_parameters(p1=100)
+    switches = window.switches(fertile)
+    assert max(switch.k for switch in switches) > 0
+    followed = [point.value for point in window.hopf_points(fertile)]
+    assert [switch.delay for switch in switches] == pytest.approx(followed, rel=1e-8)
+
+
+def test_there_is_no_switch_if_the_feedback_is_always_weak(model):
+    assert window.switches(model.with_parameters(p1=0.07)) == []
+
+
+@pytest.mark.parametrize(("tau", "unstable"), [(100, 2), (200, 0)])
+def test_roots_by_two_routes(model, tau, unstable):
+    here = model.with_parameters(tau=tau)
+    found, closed = epilib.roots(here, theory.equilibrium(here)), window.lambert_roots(here)
+    assert found.unstable == sum(root.real > 0 for root in closed) == unstable
+    assert found.rightmost.real == pytest.approx(closed[0].real, rel=1e-8)
+
+
+def test_theorem_2_2_as_stated_fails_by_roots_and_by_simulation(model):
+    example = model.with_parameters(p1=0.05, delta2=0.01)
+    assert theory.meets(example, printed.HYPOTHESES["2.2"])
+    assert epilib.roots(example, theory.equilibrium(example, "Ẽ2")).stable is False
+    assert epilib.oscillation(experiments.disturb(example, 4e4, "Ẽ2"), "y").settled
+
+
+def test_the_interior_equilibrium_is_always_unstable(model):
+    at_zero = put(theory.characteristic(model, "Ẽ*"), {"s": 0, "w": 1})
+    infected = theory.at(sp.Symbol("x"), "Ẽ*")
+    assert is_zero(at_zero + formula("delta1*delta2*q1") * infected)
+    cases = [m for m in experiments.samples(model) if theory.meets(m, printed.EXISTS["Ẽ*"])]
+    assert len(cases) > 10
+    for case in cases:
+        found = epilib.roots(case, theory.equilibrium(case, "Ẽ*"), 2)
+        assert any(root.real > 0 and root.imag == 0 for root in found.values)
+
+
+@pytest.mark.parametrize("p1", [0.76, 0.7, 0.62])
+def test_a_held_release_must_exceed_the_cost_in_births(paper, p1):
+    bistable = experiments.figure1(paper).with_parameters(p1=p1)
+    assert experiments.release_threshold(bistable) == pytest.approx(1 - p1 / 0.8, abs=2e-4)
+    assert experiments.release_threshold(bistable, held=False) > 2 * (1 - p1 / 0.8)
+
+
+def test_there_is_no_threshold_if_wolbachia_is_an_advantage(paper):
+    with pytest.raises(epilib.ComputationError, match="no threshold"):
+        experiments.release_threshold(experiments.figure1(paper).with_parameters(p1=0.9))
+
+
+def test_there_is_nothing_to_release_into_if_the_wild_cannot_persist(model):
+    with pytest.raises(epilib.ComputationError, match="no wild equilibrium"):
+        experiments.release(model, 0.5, 100)
+
+
+@pytest.mark.parametrize(("end", "offset"), [(0, 0.25), (1, -0.25)])
+def test_simulated_cycles_follow_the_complete_normal_form_not_the_printed(model, end, offset):
+    point = window.ends(model)[end]
+    cycle, tau = experiments.cycle_near(model, point, offset), point.value + offset
+    assert cycle.amplitude == pytest.approx(point.amplitude(tau)["x"], rel=0.01)
+    assert cycle.period == pytest.approx(point.period(tau), rel=1e-3)
+    as_printed = normal_form.amplitude(point, normal_form.follow_the_paper(model, point)["C1"], tau)
+    assert not math.isclose(cycle.amplitude, as_printed, rel_tol=0.03)
+
+
+def test_figure_1_ends_at_the_closed_form(paper):
+    size = (math.log(0.8 / 0.03) - 3) / Q1
+    for history in printed.FIGURE1_HISTORIES:
+        run = epilib.simulate(experiments.figure1(paper), history, 2e4, atol=1e-3)
+        np.testing.assert_allclose(run.values[-1], [size, 0], rtol=1e-6, atol=1)
