@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 import epilib
-from epilib.analysis.symbolic import formula, is_zero, put
+from epilib.analysis.symbolic import evaluator, formula, is_zero, put
 from epilib.papers.wu import experiments, normal_form, printed, theory, window
 from tests.papers.tampering import audit
 
@@ -86,8 +86,21 @@ def test_stability_returns_where_theorem_3_predicts_its_loss(model):
 
 @pytest.mark.parametrize(("tau", "trend"), [(172, "growing"), (182, "decaying")])
 def test_the_same_by_simulation(model, tau, trend):
-    run = experiments.disturb(model.with_parameters(tau=tau), 2e4, size=1e-3)
-    assert epilib.oscillation(run, "x").trend == trend
+    assert experiments.trend(model, tau) == trend
+
+
+def test_the_printed_slope_is_wrong_for_constant_coefficients_too(model):
+    known = theory.quantities(model.parameters)
+    death, omega, tau = 0.01, window.frequency(known), window.critical_delay(model.parameters)
+    # For s + δ = b·exp(-sτ) with a constant b, Re (ds/dτ)⁻¹ = 1/(δ² + ω²).
+    inverse = 1 / (death**2 + omega**2)
+    slope = (1 / complex(inverse, death * inverse / omega + tau / omega)).real
+    equations = {**model.equations, "x": model.equations["x"].replace("-delta1*tau", "-1")}
+    frozen = epilib.Model(equations, model.parameters)
+    (point,) = epilib.hopf_points(frozen, "tau", 0, 200, theory.equilibrium(model))
+    assert (point.value, point.slope) == pytest.approx((tau, slope), rel=1e-6)
+    stated = evaluator(printed.INVERSE_SLOPE)(known | {"omega": omega})
+    assert min(abs(stated / inverse - 1), abs(stated * slope - 1)) > 0.5
 
 
 def test_theorem_3_promises_a_hopf_point_where_there_is_none(model):

@@ -61,6 +61,11 @@ def disturb(
     return epilib.simulate(model, history, until, atol=ATOL)
 
 
+def trend(model: epilib.Model, tau: float) -> str:
+    """Whether a small disturbance of Ẽ1 is "growing" or "decaying" at this delay, by simulation."""
+    return epilib.oscillation(disturb(model.with_parameters(tau=tau), 2e4, size=1e-3), "x").trend
+
+
 def cycle_near(model: epilib.Model, point: epilib.HopfPoint, offset: float) -> epilib.Oscillation:
     """The lasting oscillation of x at the delay `offset` beyond a Hopf point, by simulation."""
     until = 10 / abs(point.slope * offset)  # Amplitudes relax at about the rate of the root.

@@ -48,7 +48,8 @@ def lemma1(paper: Paper) -> Finding:
         evidence="numerical",
         printed="q = (1, α1)·exp(iωτθ) and q* are eigenvectors, with ⟨q*, q⟩ = 1 and ⟨q*, conj "
         "q⟩ = 0.",
-        computed="At both Hopf points of Figure 2's parameters, all four assertions hold to 1e-9.",
+        computed="At both Hopf points of Figure 2's parameters, all four assertions hold to "
+        "nine places.",
         note="α1 is 0: its numerator is the characteristic equation." if flat else "",
     )
 
@@ -109,8 +110,8 @@ def coefficients(paper: Paper) -> Finding:
             "q1·x̃)·exp(−iωτ).",
             agree(mended),
         ),
-        note="The terms of g20 to g21 that contain α1 or the second entry of W vanish, so this "
-        "comparison does not test them.",
+        note="Terms that contain α1 or the second entry of W vanish, so this does not test them. "
+        "One of them, in g21, has the coefficient of m² where that of mn belongs.",
     )
 
 

@@ -124,12 +124,7 @@ def transversality(paper: Paper) -> Finding:
     model, point = paper.model, window.ends(paper.model)[1]
     applies = theory.meets(model.with_parameters(tau=point.value), printed.HYPOTHESES["3"])
     stated = 1 / evaluator(printed.INVERSE_SLOPE)(_at(model, point))
-    before, after = (
-        epilib.oscillation(
-            experiments.disturb(model.with_parameters(tau=point.value + shift), 2e4, size=1e-3), "x"
-        ).trend
-        for shift in (-5, 5)
-    )
+    before, after = (experiments.trend(model, point.value + shift) for shift in (-5, 5))
     return settle(
         math.isclose(stated, point.slope, rel_tol=1e-6),
         evidence="counterexample",
@@ -148,7 +143,8 @@ def transversality(paper: Paper) -> Finding:
             ),
         ],
         instead=("d Re λ/dτ has the sign of the slope of τ − τk(τ).", _switches_match(model)),
-        note="The proof differentiates (11) as if A1 and B1 did not depend on τ.",
+        note="The proof differentiates (11) as if A1 and B1 did not depend on τ. It also takes a "
+        "real part wrongly, which is where the second condition comes from.",
     )
 
 
