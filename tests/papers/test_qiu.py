@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
+from sympy import sympify
 
 import epilib
-from epilib.analysis.symbolic import formula, is_zero, value
+from epilib.analysis.symbolic import formula, formulas, is_zero, put, value
 from epilib.audit.file_claims import investigate, repaired_model
 from epilib.papers.qiu import inquiry, printed, samples, theory
 from tests.papers.tampering import audit, verdict_after
@@ -139,6 +140,16 @@ def test_at_the_threshold_no_pair_reaches_the_axis(model):
 def test_a_growing_population_has_no_threshold(model):
     with pytest.raises(epilib.ComputationError, match="E0 is not positive"):
         theory.threshold_model(model)
+
+
+def test_the_short_form_of_the_characteristic_equation_in_the_exercise(model):
+    rates = {"k": "mu + alpha + beta", "B": "s + mu - b*omega/(s + omega + r)"}
+    rates["u"] = "(mu + alpha + beta)*z*(1 + d*z)/(y*(1 + c*y + d*z))"
+    rates["v"] = "(mu + alpha + beta)*d*z/(1 + c*y + d*z)"
+    short = formula("s + k + v + u*(s + mu + alpha)/B - k*w", **formulas(rates))
+    state, root = theory.onset(model).equilibrium.state, epilib.roots(model).rightmost
+    mode = {"s": sympify(root), "w": sympify(np.exp(-root * model.parameters["tau"]))}
+    assert abs(complex(put(short, {**model.parameters, **state, **mode}))) < 1e-10
 
 
 def test_no_delay_upsets_e1_if_the_healthy_population_is_bounded(model):
