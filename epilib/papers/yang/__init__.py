@@ -1,0 +1,1 @@
+"""Yang: an SEIRS model with Beddington-DeAngelis incidence and saturated treatment."""
