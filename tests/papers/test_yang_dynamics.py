@@ -123,7 +123,8 @@ def test_the_fold_lies_between_the_two_thresholds(model):
     case = example(model, "two fates")
     (fold,) = epilib.branch(case, "beta", 1e-5, 0.1, theory.endemic(case)[-1]).folds
     below, above = (case.with_parameters(beta=share * fold.value) for share in (0.999, 1.001))
-    assert (len(exact.certify(below)), len(exact.certify(above))) == (0, 2)
+    assert not exact.certify(below)
+    assert [found.stable for found in exact.certify(above)] == [False, True]
     assert theory.r0(above) < 1 < theory.rc(below)
 
 

@@ -49,4 +49,4 @@ def regime_map(model: epilib.Model, betas: ArrayLike, treatments: ArrayLike) -> 
     stable = np.all([on_grid(term, S=susceptible, I=cases) > 0 for term in terms], axis=0)
     invades = on_grid(formula(printed.R0))[..., 0] > 1
     unstable = ~stable.any(axis=-1)
-    return np.select([invades, exists.any(axis=-1)], [3 + unstable, 1 + unstable], 0)
+    return np.asarray(np.select([invades, exists.any(axis=-1)], [3 + unstable, 1 + unstable], 0))
