@@ -82,7 +82,7 @@ def _analysis(
             for point in points
         ],
         "hopf_complete": points.complete if scan else None,
-        "note": " ".join(filter(None, notes)),
+        "note": " ".join(dict.fromkeys(filter(None, notes))),
     }
 
 

@@ -51,7 +51,7 @@ class _Sample:
 class Scan:
     """After construction, `crossings` is in order and `doubts` lists the ranges left unresolved."""
 
-    def __init__(self, follower: Follower) -> None:
+    def __init__(self, follower: Follower, first_only: bool) -> None:
         self.follower = follower
         self.crossings: list[Crossing] = []
         self.doubts: list[tuple[float, float]] = []
@@ -62,10 +62,12 @@ class Scan:
         inner = first + self.width * (np.arange(_SAMPLES) + 0.4142) / _SAMPLES
         moving = [value for value in follower.values[::2] if first < value < last]
         values = np.unique([first, *inner, *moving, last])
-        samples = [self._sample(value) for value in values]
-        pending = list(pairwise(samples))[::-1]
-        while pending:
-            pending += self._examine(*pending.pop())[::-1]
+        for interval in pairwise(map(self._sample, values)):
+            pending = [interval]
+            while pending and not (first_only and self.crossings):
+                pending += self._examine(*pending.pop())[::-1]
+            if first_only and self.crossings:
+                break
         self.crossings.sort(key=lambda crossing: crossing.value)
 
     def _nudge(self, value: float) -> float:
@@ -92,7 +94,9 @@ class Scan:
         """Follow to `end` the roots that might reach the axis; None if the step is too long."""
         width = end.value - start.value
         moves = start.velocities * width
-        near = np.abs(start.roots.real) <= 3 * np.abs(moves.real) + 0.2 * np.abs(moves)
+        # A long delay lines roots up 2π/delay apart; sliding along that line leads to no crossing.
+        swerve = 0.2 * np.minimum(np.abs(moves), 0.5 / (start.linear.delays.max() + 1e-300))
+        near = np.abs(start.roots.real) <= 3 * np.abs(moves.real) + swerve
         roots, moves = start.roots[near], moves[near]
         if not len(roots):
             return roots, roots

@@ -46,7 +46,7 @@ def substitute(node: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     # Expanding lets x + y cancel inside exp(-q*(x + y)) once y is known to be c - x.
     arguments = [sp.expand_mul(argument) for argument in arguments]
     if all(argument.is_number for argument in arguments):
-        if any(a.is_finite and abs(a) > 1e5 for a in arguments) and not isinstance(node, sp.log):
+        if arguments[-1].is_finite and abs(arguments[-1]) > 1e5 and not isinstance(node, sp.log):
             raise TooHardError("a constant is out of range")
         return _rational(node.func(*(argument.evalf(DIGITS) for argument in arguments)))
     return node.func(*arguments, evaluate=False)

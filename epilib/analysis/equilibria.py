@@ -144,6 +144,7 @@ def newton_search(system: System, values: Array) -> tuple[list[Array], bool]:
     size, random = len(system.states), np.random.default_rng(0)
     exponents = random.uniform(-7, 11, (_STARTS, 1)) + random.uniform(-2, 2, (_STARTS, size))
     exponents[::3] = random.uniform(-2, 3, (_STARTS, size))[::3]
+    exponents[1::3] = random.uniform(-6, 11, (_STARTS, size))[1::3]
     signs = random.choice([1.0, 1.0, 1.0, 0.0, -1.0], (_STARTS, size))
     signs[::2] = np.abs(signs[::2])
     states, found, out = newton(

@@ -125,12 +125,19 @@ def _describe(follower: Follower, name: str, crossing: Crossing, normal_form: bo
 
 
 def find_hopf_points(
-    model: Model, parameter: str, low: float, high: float, which: Which, normal_form: bool
+    model: Model,
+    parameter: str,
+    low: float,
+    high: float,
+    which: Which,
+    *,
+    normal_form: bool = True,
+    first_only: bool = False,
 ) -> HopfPoints:
     index, low, high = scan_range(model, parameter, low, high)
     name, state = model._system.parameter_names[index], resolve(model, which)
     if not linearise(model._system, state, model._values).exists:
-        note = "The equations have no derivative at this equilibrium."
+        note = "The equations have no derivative at this point."
         return HopfPoints((), False, note, ((low, high),))
     follower = Follower(model, index, state, low, high)
     if follower.first >= follower.last:
@@ -143,7 +150,7 @@ def find_hopf_points(
     margin = 1e-7 * (follower.last - follower.first)
     follower.first += margin * (follower.first != low)
     follower.last -= margin * (follower.last != high)
-    scan = Scan(follower)
+    scan = Scan(follower, first_only)
     notes += [
         f"The roots could not be resolved for {name} from {start:.9g} to {end:.9g}."
         for start, end in scan.doubts[:5]
@@ -168,4 +175,4 @@ def hopf_points(
         >>> round(onset.value, 6), round(onset.frequency, 6), onset.direction
         (1.570796, 1.0, 'supercritical')
     """
-    return find_hopf_points(model, parameter, low, high, equilibrium, normal_form=True)
+    return find_hopf_points(model, parameter, low, high, equilibrium)

@@ -120,14 +120,29 @@ def _notes(found: Investigation, original: Sequence[Entry], used: Sequence[Candi
     return notes
 
 
+def _instead(entry: Entry, wrong: list[str]) -> str:
+    """The statement that holds in place of the wrong entries."""
+    values = entry.measured.values
+    if not values:
+        return _computed(entry).partition(". The equilibria")[0]
+    if entry.claim.kind == "stable":
+        place = f" at {format_value(entry.row.changes)}" if entry.row.changes else ""
+        return f"the equilibrium is {_word('stable', values['stable'])}{place}"
+    digits = {name: max(getattr(entry.row.printed[name], "digits", 0) + 1, 3) for name in wrong}
+    return _labelled(entry, ", ".join(_word(name, values[name], digits[name]) for name in wrong))
+
+
 def _confirm(paper: Paper, finding: Finding, left: Sequence[tuple[Entry, list[str]]]) -> Finding:
     for entry, names in left[:3]:
         if route := second_route(paper, entry.claim, entry.row, entry.measured, names):
             lost = entry.measured.absent and not entry.measured.equilibrium
             first = "exact elimination" if lost else _FIRST_ROUTES[entry.claim.kind]
-            return replace(
-                finding, verdict="refuted", routes=(f"{first}: {_computed(entry)}", route)
-            )
+            routes = (f"{first}: {_computed(entry)}", route)
+            repair = investigate(paper).repair
+            truth = "; ".join(_instead(*failure) for failure in left)
+            if repair:
+                truth = f"With {format_value(repair.parameters)}: {truth}"
+            return replace(finding, verdict="refuted", routes=routes, correction=f"{truth}.")
     missing = "Our value differs, but an independent second route could not confirm it."
     return replace(finding, verdict="undecided", note=f"{missing} {finding.note}".strip())
 

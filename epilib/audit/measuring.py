@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 from epilib.analysis.equilibria import Equilibrium, NoEquilibriumError, equilibria
@@ -67,7 +68,7 @@ def _ranges(model: Model, claim: FileClaim, row: Row) -> list[tuple[float, float
     if size < 0 and not is_delay:
         return [(4 * size, size / 1000)]
     ends = [0.0 if is_delay else size / 1000, *(abs(size) * 2.1 * 4**k for k in range(5))]
-    return list(zip(ends, ends[1:], strict=False))
+    return list(pairwise(ends))
 
 
 @lru_cache(maxsize=512)
@@ -83,19 +84,23 @@ def _first_hopf(
     reached = None
     for low, high in ranges:
         try:
-            found = find_hopf_points(model, name, low, high, equilibrium, normal_form)
+            found = find_hopf_points(
+                model, name, low, high, equilibrium, normal_form=normal_form, first_only=True
+            )
         except InputError:  # The range takes a delay below zero.
             if reached is None:
                 raise
             break
-        points = [p for p in found if equilibrium.negative or not p.equilibrium.negative]
         wide = [start for start, end in found._doubts if end - start > 1e-6 * (high - low)]
-        if wide and not (points and points[0].value < wide[0]):
+        if wide and not (found and found[0].value < wide[0]):
             if reached is None:
                 raise ComputationError(found.note)
             break
-        if points:
-            return points[0]
+        if found:
+            first: HopfPoint = found[0]
+            if first.equilibrium.negative and not equilibrium.negative:
+                return f"no Hopf point in {name} before the equilibrium turns negative"
+            return first
         reached = high
     return f"no Hopf point for {name} from {ranges[0][0]:g} to {reached:g}"
 

@@ -160,8 +160,9 @@ class _ParameterSearch:
             explains, key=lambda place: (place not in self.screens, luck[place])
         )
         reach = _reach(entry.row.printed[name], entry.measured.values.get(name))
+        # Where trying every rival would take a scan each, all of them are assumed to land close.
         rivals = sum(
-            trial.lands_within(entry, name, reach)
+            best not in self.screens or trial.lands_within(entry, name, reach)
             for other, trial in self.trials
             if other.kind != DROPPED or slip.kind == DROPPED
         )

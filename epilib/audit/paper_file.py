@@ -42,11 +42,11 @@ def _place(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {error}") from None
 
 
-def _table(value: Any, what: str, keys: Iterable[str] | None = None) -> Mapping[str, Any]:
+def _table(value: Any, what: str, keys: tuple[str, ...] = ()) -> Mapping[str, Any]:
     if not isinstance(value, dict):
         raise InputError(f"{what} must be a table of names and values, got {quote(value)}")
-    for key in value if keys is not None else ():
-        if key not in keys:
+    for key in value:
+        if keys and key not in keys:
             raise InputError(f"in {what}, {unknown('key', key, keys)}")
     return value
 

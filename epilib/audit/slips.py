@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from epilib.audit.printed import Printed
 
@@ -19,7 +19,7 @@ class ParameterSlip:
 
 def _digit_repairs(text: str) -> Iterator[tuple[str, str]]:
     places = [i for i, mark in enumerate(text) if mark.isdigit()]
-    for i, j in zip(places, places[1:], strict=False):
+    for i, j in pairwise(places):
         yield "transposed digits", text[:i] + text[j] + text[i + 1 : j] + text[i] + text[j + 1 :]
         if text[i] == text[j] and j == i + 1:
             yield "a doubled digit", text[:i] + text[j:]

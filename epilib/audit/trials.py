@@ -41,13 +41,15 @@ def starting_points(paper: Paper, entries: Sequence[Entry]) -> dict[Entry, Array
     """For each entry, states from which Newton's method should reach its equilibrium."""
     states = paper.model.states
     printed = [
-        [abs(e.row.printed[name].value) if name in e.row.printed else 1.0 for name in states]
+        [abs(e.row.printed[name].value) or 1.0 if name in e.row.printed else 1.0 for name in states]
         for e in entries
         if e.claim.kind == "equilibrium" and not e.claim.near
     ][:1]
     starts = {}
     for entry in entries:
         known = entry.measured.equilibrium
+        if known and not (known.positive or entry.claim.near or entry.right):
+            known = None  # The positive equilibrium that the claim is about is missing.
         if entry.claim.kind == "r0" and not entry.measured.unsure:
             starts[entry] = disease_free(entry.measured.model, paper._infected, known)[0][None]
         else:
@@ -72,8 +74,8 @@ class Trial:
         self._measured: dict[Entry, Measured] = {}
 
     def _equilibrium(self, entry: Entry, model: Model) -> Equilibrium | None:
-        known, starts = entry.measured.equilibrium, self.starts[entry]
-        signs = np.sign(starts[0]) if known or entry.claim.kind == "r0" else 1.0
+        starts = self.starts[entry]
+        signs = np.sign(starts[0])
         states, found, _ = newton(model._system, starts, model._values)
         fitting = states[found & np.all(np.sign(states) == signs, axis=1)]
         return as_equilibrium(model, fitting[0]) if len(fitting) else None

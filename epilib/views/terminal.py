@@ -12,6 +12,7 @@ from epilib.audit.results import Audit, Result
 from epilib.model.display import Table, format_value
 
 _QUIET_SECONDS = 5.0
+_LISTED_HOPF_POINTS = 10
 
 
 @contextmanager
@@ -84,9 +85,14 @@ def analysis_text(record: Mapping[str, Any]) -> str:
             header = (f"Hopf: {record['scan']['parameter']}", "frequency", "slope", "l1", "")
             rows = [
                 (p["value"], p["frequency"], p["slope"], p["l1"], "negative there" * p["negative"])
-                for p in entry["hopf"]
+                for p in entry["hopf"][:_LISTED_HOPF_POINTS]
             ]
-            lines.append(textwrap.indent(repr(Table(header, rows, digits=8)), "  "))
+            more = len(entry["hopf"]) - len(rows)
+            lines.append(
+                textwrap.indent(
+                    repr(Table(header, rows, f"and {more} more; see --json" * bool(more), 8)), "  "
+                )
+            )
         elif record["scan"]:
             lines.append(_wrap("Hopf points", "none" if entry["hopf_complete"] else "none found"))
         if entry["note"]:

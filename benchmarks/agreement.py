@@ -1,0 +1,75 @@
+"""How far epilib's answers lie from those of software that we did not write."""
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+import epilib
+from benchmarks import peers
+from benchmarks.records import save
+from epilib.audit.file_claims import repaired_model
+
+# For each paper: the peer's equations, parameters that oscillate, the end time, the equilibrium.
+DELAYED = {
+    "qiu": (peers.qiu, {"tau": 80}, 1500, None),
+    "wu": (peers.wu, {}, 5000, {"x": 3e8, "y": 0}),
+    "chen": (peers.chen, {"tau": 1.6, "order": 1}, 100, None),
+}
+
+
+def _difference(ours: np.ndarray, theirs: np.ndarray) -> float:
+    """The largest difference, relative to each state's largest size."""
+    return float((np.abs(ours - theirs) / np.abs(ours).max(axis=0)).max())
+
+
+def _delayed(name: str) -> epilib.Model:
+    return repaired_model(epilib.load(name)).with_parameters(**DELAYED[name][1])
+
+
+def with_jitcdde(name: str) -> float:
+    field, _, until, _ = DELAYED[name]
+    model, history = _delayed(name), epilib.load(name).history
+    ours = epilib.simulate(model, history, until, rtol=1e-11, points=201)
+    solve = peers.jitcdde_solver(field, model.parameters, list(history.values()))
+    return _difference(ours.values, solve(ours.t, 1e-11, 1e-12))
+
+
+def with_tdscontrol(name: str) -> float:
+    field, _, _, near = DELAYED[name]
+    model = _delayed(name)
+    equilibrium = epilib.equilibria(model).select(near)
+    ours = np.array(epilib.roots(model, equilibrium, count=12).values)
+    edge = ours[5].real - 0.01 * abs(ours[5].real)
+    theirs = peers.tdscontrol_roots(field, model.parameters, list(equilibrium.state.values()), edge)
+    # tdscontrol may repeat or omit a root, so the lists cannot be paired in order. Its rightmost
+    # root must be ours, and each of its roots must be in our list.
+    return max(abs(theirs[0] / ours[0] - 1), *(np.abs(s / ours - 1).min() for s in theirs))
+
+
+def with_scipy() -> float:
+    paper = epilib.load("yang")
+    ours = epilib.simulate(paper.model, paper.history, 500, rtol=1e-11, points=201)
+    theirs = solve_ivp(
+        lambda _t, y: peers.yang(y, paper.model.parameters),
+        (0, 500), list(paper.history.values()), "DOP853", ours.t, rtol=1e-12, atol=1e-12,
+    )  # fmt: skip
+    return _difference(ours.values, theirs.y.T)
+
+
+def with_pycaputo() -> float:
+    paper = epilib.load("chen")
+    model = paper.model.with_parameters(tau=0)
+    times, theirs = peers.pycaputo_chen(model.parameters, list(paper.history.values()), 5, 0.005)
+    ours = epilib.simulate(model, paper.history, times[-1], rtol=1e-9).at(times)
+    return _difference(np.column_stack(list(ours.values())), theirs)
+
+
+def main() -> None:
+    rows = [("trajectory", name, "jitcdde", with_jitcdde(name)) for name in DELAYED]
+    rows.append(("trajectory", "chen, τ = 0, order 0.96", "pycaputo", with_pycaputo()))
+    rows.append(("trajectory", "yang", "SciPy DOP853", with_scipy()))
+    rows += [("rightmost roots", name, "tdscontrol", with_tdscontrol(name)) for name in DELAYED]
+    save("agreement", ("quantity", "model", "peer", "largest relative difference"), rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,13 @@
+"""The benchmarks' current figures. They ship with the package so that every notebook can show them."""
+
+import json
+from importlib import resources
+
+from epilib.model.display import Table
+
+
+def figures(name: str) -> Table:
+    """The table that the benchmark of this name last wrote, with the hardware that it ran on."""
+    record = json.loads(resources.files(__name__).joinpath(f"{name}.json").read_text("utf-8"))
+    note = f"{record['note']} Measured on {record['hardware']}.".strip()
+    return Table(record["header"], record["rows"], note)

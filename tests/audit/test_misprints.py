@@ -1,0 +1,61 @@
+import pytest
+
+from benchmarks.misprints import tally
+from tests.audit.files import HUTCHINSON, SIR, audit, verdicts
+
+# From S = (γ + μ)/β, I = (Λ/S - μ)/β, R = γI/μ and R0 = Λ/(μS).
+STATE = 'equilibrium = { S = "31.5385", I = "26.1914", R = "242.270" }'
+R0 = 'r0 = "9.5122"'
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "kind", "repair"),
+    [
+        ("0.013", "0.13", "a moved decimal point", {"beta": 0.013}),
+        ("0.37", "0.7", "a dropped digit", {"gamma": 0.37}),
+        ("0.37", "0.337", "a doubled digit", {"gamma": 0.37}),
+        ("= 12", "= 21", "transposed digits", {"Lambda": 12}),
+        ("0.04", "-0.04", "a wrong sign", {"mu": 0.04}),
+        (
+            "0.04\ngamma = 0.37",
+            "0.37\ngamma = 0.04",
+            "two parameters exchanged",
+            {"mu": 0.04, "gamma": 0.37},
+        ),
+    ],
+)
+def test_a_slip_in_a_parameter(old, new, kind, repair):
+    found = audit(SIR.replace(old, new), STATE, R0)
+    best = found.misprints["paper"][0]
+    assert (best.kind, best.parameters) == (kind, repair)
+    assert [result.verdict for result in found.claims] == ["corrected", "corrected"]
+
+
+@pytest.mark.parametrize("slipped", ["2.61914", "62.1914", "2.1914", "226.1914", "-26.1914"])
+def test_a_slip_in_a_result(slipped):
+    state, r0 = audit(SIR, STATE.replace("26.1914", slipped), R0).claims
+    assert (state.verdict, r0.verdict) == ("corrected", "reproduced")
+    assert "should read 26.1914" in state.correction
+
+
+def test_a_repair_that_breaks_another_claim_is_not_offered():
+    # r = 1.21 would explain the delay, but the frequency confirms r = 2.11.
+    delay = 'hopf.tau = "1.29818"'  # π/(2·1.21)
+    model = HUTCHINSON.replace("1.0", "2.11")
+    assert verdicts(model, delay) == ["corrected"]
+    assert verdicts(model, delay, 'hopf = { parameter = "tau", frequency = "2.110" }') == [
+        "refuted",
+        "reproduced",
+    ]
+
+
+def test_a_fit_that_chance_would_give_is_not_offered():
+    (result,) = audit(HUTCHINSON, 'hopf.tau = "1.75"').claims
+    assert result.verdict == "refuted"
+    assert "chance could fit as well" in result.note
+
+
+def test_a_sample_of_the_benchmark():
+    totals = tally(20, seed=7)
+    assert totals["first"] == totals["identified"] >= 5
+    assert totals["excused"] == 0
