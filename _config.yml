@@ -1,6 +1,13 @@
 title: Delay, Memory and Epidemics
 author: The epilib developers
 copyright: "2026"
+
+# The one setting for publishing. Give the book's GitHub address, https://github.com/OWNER/NAME,
+# and every page gains Binder, Colab and source links.
+repository:
+  url: ""
+  branch: main
+
 only_build_toc_files: true
 exclude_patterns: [_build, ".*", node_modules, tests, epilib, benchmarks, dist]
 
@@ -18,20 +25,54 @@ parse:
 html:
   extra_footer: Text under CC BY 4.0; code under the MIT licence.
 
+launch_buttons:
+  binderhub_url: ""
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: book.tex
+
 sphinx:
-  extra_extensions: [sphinx_proof, sphinx_exercise, sphinx-mathjax-offline]
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_proof
+    - sphinx_exercise
+    - sphinx-mathjax-offline
   local_extensions:
     site_fixes: book/_ext
+    downloads: book/_ext
   config:
     language: en
-    numfig: false  # our figure numbers would clash with those of the papers
-    html_context: {default_mode: auto}
+    autodoc_member_order: bysource
+    autodoc_typehints: none
     bibtex_reference_style: author_year
-    html_static_path: [book/_static]
+    html_context: {default_mode: auto}
     html_css_files: [book.css]
+    html_static_path: [book/_static]
+    myst_ref_domains: [std]  # a paper's label is also its citation key
+    napoleon_use_ivar: true
     nb_eval_name_regex: ".*"
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_ipywidgets_js: {}
     nb_merge_streams: true
     nb_mime_priority_overrides: [[html, text/html, 0]]
+    latex_domain_indices: false
+    latex_toplevel_sectioning: part
+    latex_elements:
+      papersize: a4paper
+      figure_align: H
+      extraclassoptions: openany,oneside
+      printindex: ""
+      preamble: |
+        \usepackage{xeCJK}
+        \setCJKmainfont{Noto Serif CJK SC}
+        \setCJKmonofont{Noto Serif CJK SC}
+        \xeCJKDeclareCharClass{Default}{"2018,"2019,"201C,"201D,"2013,"2014,"2026,"00B7}
+        \usepackage{caption}
+        \captionsetup[figure]{labelformat=empty,font=small}
+        \setcounter{tocdepth}{1}
+        \emergencystretch=3em

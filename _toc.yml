@@ -3,7 +3,31 @@ root: book/intro
 parts:
   - caption: The papers
     chapters:
+      - file: book/papers/yang
+      - file: book/papers/qiu
+      - file: book/papers/wu
       - file: book/papers/chen
+  - caption: Methods
+    chapters:
+      - file: book/methods/r0
+      - file: book/methods/delay
+      - file: book/methods/hopf
+      - file: book/methods/fractional
+  - caption: The audit
+    chapters:
+      - file: book/audit/claims
+      - file: book/audit/errata
+      - file: book/audit/own-paper
+      - file: book/audit/numerics
+  - caption: Teaching
+    chapters:
+      - file: book/teaching/instructors
+      - file: book/teaching/notation
+      - file: book/teaching/glossary
   - caption: Reference
     chapters:
+      - file: book/reference/paper-files
+      - file: book/reference/command-line
+      - file: book/reference/explorer
+      - file: book/reference/api
       - file: book/reference/bibliography

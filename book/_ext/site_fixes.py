@@ -28,8 +28,14 @@ def _number_as_the_paper_does(app: Sphinx, tree: nodes.document) -> None:
                 title[:] = [nodes.Text(f" {text[1:-1]}")]
 
 
+def _hide_constructors(app: Sphinx, what: str, name: str, *details: Any) -> tuple[str, None] | None:
+    """Results are made by the library, so their constructors are no part of the interface."""
+    return ("", None) if what in ("class", "exception") and name != "epilib.Model" else None
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _one_search_bar)
     app.connect("html-page-context", _drop_unused_scripts, priority=900)
     app.connect("doctree-read", _number_as_the_paper_does)
+    app.connect("autodoc-process-signature", _hide_constructors)
     return {"parallel_read_safe": True}

@@ -40,7 +40,7 @@ class Branch(ShownAsTable):
         parameter: The parameter's name.
         values: Its value at each point, in order along the curve.
         stable: The stability at each point; None where the roots do not decide.
-        folds: The points at which the curve turns back.
+        folds: The points at which the curve turns back, each with a `value` and an `equilibrium`.
         note: Where the curve stops short of the range, if it does.
     """
 

@@ -28,19 +28,7 @@ class Number:
 
 @dataclass(frozen=True)
 class Finding:
-    """The outcome of a check.
-
-    Attributes:
-        verdict: "reproduced", "corrected", "refuted" or "undecided".
-        evidence: "symbolic", "numerical", "counterexample" or "sampled".
-        printed: What the paper says.
-        computed: What we find.
-        correction: The change that repairs a corrected claim, or what holds instead of a refuted
-            one; otherwise None.
-        routes: For a refuted claim, the independent computations that each contradict it.
-        numbers: The printed numbers, one by one.
-        note: Anything else that a reader should know.
-    """
+    """The outcome of a check. Result, which adds the claim, describes the fields."""
 
     verdict: Verdict
     evidence: Evidence

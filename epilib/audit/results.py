@@ -34,13 +34,22 @@ _LISTED_CANDIDATES = 10
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Finding):
-    """The verdict on one claim: a Finding, with the claim that it is about.
+    """The verdict on one claim.
 
     Attributes:
         id: The claim's id.
         paper: The paper's name.
         where: The claim's place in the paper.
         statement: What it asserts.
+        verdict: "reproduced", "corrected", "refuted" or "undecided".
+        evidence: "symbolic", "numerical", "counterexample" or "sampled".
+        printed: What the paper says.
+        computed: What we find.
+        correction: The change that repairs a corrected claim, or what holds instead of a refuted
+            one; otherwise None.
+        routes: For a refuted claim, the independent computations that each contradict it.
+        numbers: The printed numbers, each with `name`, `printed`, `computed` and `agrees`.
+        note: Anything else that a reader should know.
     """
 
     id: str
@@ -66,7 +75,9 @@ class Audit(ShownAsTable):
     Attributes:
         papers: The papers.
         claims: One result for each claim, in order.
-        misprints: For each paper's name, the candidate slips, best first.
+        misprints: For each paper's name, the candidate slips, best first. Each has a `kind`, a
+            `change` in words, the repaired `parameters`, the `digits` that it explains, and the
+            `chance` of as good a fit by luck; it is `convincing` if that is below 0.005.
         versions: The versions of Python and of the packages that did the work.
     """
 

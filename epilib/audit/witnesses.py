@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import suppress
 
 import numpy as np
 
@@ -138,6 +139,14 @@ def _route(
     if measured.hopf and wrong == ["direction"]:
         direction, route = _direction(model, measured.hopf)
         return route if direction == measured.hopf.direction else None
+    if measured.hopf and equilibrium and claim.parameter in wrong:
+        # Refining our own point shows that it is right, but not that a distant one is wrong.
+        distance = abs(row.printed[measured.hopf.parameter].value - measured.hopf.value)
+        with suppress(ComputationError, InputError):
+            if distance > 0.05 * abs(measured.hopf.value) and (
+                route := _no_hopf_point(claim, row, measured, equilibrium)
+            ):
+                return route
     values = precise_values(paper, claim, measured)
     differing = {
         n: values[n] for n in wrong if n in values and not agrees(n, row.printed[n], values[n])

@@ -78,7 +78,8 @@ def errata(audit: Audit, paper: str, chapters: str) -> Shown:
         "corrected": "Results that hold after a small change",
         "undecided": "Results that we could not settle",
     }
-    html = latex = plain = ""
+    (source,) = [f"{entry.source}." for entry in audit.papers if entry.name == paper]
+    html, latex, plain = f"<p>{escape(source)}</p>", escape_latex(source), f"{source}\n\n"
     for verdict, heading in headings.items():
         results = [r for r in audit.claims if r.paper == paper and r.verdict == verdict]
         if not results:

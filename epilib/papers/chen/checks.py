@@ -297,7 +297,7 @@ def figure3(paper: Paper) -> Finding:
 @checks.claim(
     "chen.order-monotone",
     "Abstract; Section 5",
-    "The smaller the order, the larger the critical delay.",
+    "τ0 is a decreasing function of the order.",
     closing=True,
 )
 def order_monotone(paper: Paper) -> Finding:
@@ -314,7 +314,7 @@ def order_monotone(paper: Paper) -> Finding:
         computed=f"τ0 peaks at {-peak.fun:.5g} where α = {peak.x:.3f}, and is down to "
         f"{delays[0]:.5g} at α = {orders[0]:g}.",
         correction=(
-            f"Add “for α above {peak.x:.3f}”, which covers every order that the paper computes.",
+            f"Add “in the example, for α above {peak.x:.3f}”, which covers every order that the paper computes.",
             peak.x < printed.FIGURE3_ORDERS[0] and np.all(np.diff(delays[orders > peak.x]) < 0),
         ),
     )

@@ -29,7 +29,8 @@ def _figures(paper: Paper) -> dict[str, Mapping[str, float]]:
 
 
 def _paper_options(paper: Paper) -> tuple[Model, dict[str, Any]]:
-    nears = [claim.near for claim in paper.claims if isinstance(claim, FileClaim) and claim.near]
+    claims = [claim for claim in paper.claims if isinstance(claim, FileClaim)]
+    nears = [claim.near for claim in claims if claim.near and not claim.rows[0].changes]
     options = {
         "name": paper.name,
         "title": paper.title,

@@ -80,8 +80,7 @@ def root_count(paper: Paper) -> Finding:
     return settle(
         max(counts) <= 1 and found.unstable in (0, 1),
         evidence="counterexample",
-        printed="(10) has a root with a negative real part, so at most one with a positive real "
-        "part.",
+        printed="From one stable root of (10), the paper infers that no more than one is unstable.",
         computed=f"With Figure 2's parameters it has {found.unstable}. Any Hopf bifurcation "
         "needs a pair.",
         against=[

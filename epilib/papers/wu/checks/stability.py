@@ -33,12 +33,19 @@ def _births_below(model: epilib.Model, ceiling: str) -> bool:
     )
 
 
+def _peak(hump: sp.Expr) -> sp.Expr:
+    """The value of a function of u at its one stationary point."""
+    u = sp.Symbol("u")
+    (top,) = sp.solve(hump.diff(u), u)
+    return hump.subs(u, top)
+
+
 @checks.claim("wu.theorem1", "Theorem 1", "Solutions are non-negative and ultimately bounded.")
 def theorem1(paper: Paper) -> Finding:
     humps = _births_below(paper.model, "p{k}*{u}*exp(-q{k}*{u})")
     # The hump p·u·exp(-q·u) peaks at u = 1/q, and deaths balance that peak at the bound.
     peaks = all(
-        is_zero(formula(bound) - formula(f"p{k}/q{k}*exp(-1)/delta{k}"))
+        is_zero(formula(bound) - _peak(formula(f"p{k}*u*exp(-q{k}*u)/delta{k}")))
         for k, bound in enumerate(printed.BOUNDS.values(), 1)
     )
     shares = []

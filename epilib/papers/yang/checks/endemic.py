@@ -51,7 +51,7 @@ def reduced_system(paper: Paper) -> Finding:
         printed="dS/dt = A − ds − βSI/(1 + aS + bI) + δ(d/A − S − E − I), and two more equations.",
         computed=summary(stated, wrong),
         correction=(
-            f"In dS/dt, d/A should be A/d, and ds should be dS: each {MISPRINT}.",
+            f"In dS/dt, d/A should be A/d, and ds should be dS: both slips are carried into the paper's later formulas.",
             invariant and not differing(formulas(printed.REDUCED_CORRECTED), derived),
         ),
     )

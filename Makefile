@@ -1,0 +1,52 @@
+# Each target first installs what it needs into .venv, at the versions in constraints.txt.
+PYTHON ?= python3
+VENV ?= .venv
+export PATH := $(abspath $(VENV))/bin:$(PATH)
+BUILD := jupyter-book build . --all --warningiserror --keep-going --quiet
+
+.PHONY: book test lint pdf bench pins clean
+
+book: $(VENV)/.book
+	rm -rf _build/html
+	$(BUILD)
+	@echo "The site is at $(CURDIR)/_build/html/index.html"
+
+test: $(VENV)/.test
+	pytest -n 2
+
+lint: $(VENV)/.test
+	ruff check .
+	ruff format --check .
+	python tools/cells.py
+	mypy
+	npm install --silent
+	npm run --silent check
+
+pdf: $(VENV)/.book
+	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || \
+		{ echo "make pdf needs XeLaTeX and latexmk: see CONTRIBUTING.md"; exit 2; }
+	rm -rf _build/latex
+	$(BUILD) --builder latex
+	cd _build/latex && latexmk -xelatex -interaction=nonstopmode -halt-on-error -quiet book.tex
+	@echo "The PDF is at $(CURDIR)/_build/latex/book.pdf"
+
+bench: $(VENV)/.test $(VENV)/.bench
+	python -m benchmarks.speed
+	python -m benchmarks.agreement
+	python -m benchmarks.explorers
+	python -m benchmarks.misprints
+
+pins:
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --output-file constraints.txt
+
+clean:
+	rm -rf _build
+
+$(VENV)/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: run make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.book $(VENV)/.test $(VENV)/.bench: $(VENV)/.%: $(VENV)/pyvenv.cfg pyproject.toml constraints.txt
+	$(VENV)/bin/python -m pip install --quiet --constraint constraints.txt --editable ".[book,$*]"
+	touch $@

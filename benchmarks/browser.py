@@ -1,0 +1,85 @@
+"""Drive an explorer in headless Chromium, with the network blocked."""
+
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import Browser, Page, sync_playwright
+
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_MOVE = """async ([root, values]) => {
+  const drawn = new Promise((done) => root.addEventListener("epilib-drawn", done, { once: true }));
+  const started = performance.now();
+  for (const [key, value] of Object.entries(values)) {
+    const input = root.querySelector(`input[data-key="${key}"]`);
+    input.value = value;
+    input.dispatchEvent(new Event(input.type === "range" ? "input" : "change"));
+  }
+  const answer = (await drawn).detail;
+  await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
+  const milliseconds = performance.now() - started;
+  const values_ = answer.trajectory ? Array.from(answer.trajectory.values) : [];
+  return { ...answer, trajectory: { ...answer.trajectory, values: values_ }, milliseconds };
+}"""
+
+
+def chromium_path() -> str | None:
+    names = (os.environ.get("EPILIB_CHROMIUM", ""), "chromium", "google-chrome", "chromium-browser")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+def open_page(
+    browser: Browser, address: str, problems: list[str], allow: str = "file:", **options: Any
+) -> Page:
+    """Open a page. Errors, and requests that do not begin with `allow`, go to `problems`."""
+    page = browser.new_page(**{"viewport": {"width": 1280, "height": 1000}, **options})
+
+    def block(route: Any) -> None:
+        problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    page.route(lambda url: url.startswith(("http", "ws")) and not url.startswith(allow), block)
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("console", lambda line: problems.append(line.text) if line.type == "error" else None)
+    page.goto(address)
+    return page
+
+
+def wait_until_drawn(page: Page) -> None:
+    page.wait_for_selector(
+        '.epilib-live[aria-busy="false"] .map[aria-busy="false"]', timeout=60_000
+    )
+
+
+def move(page: Page, values: Mapping[str, float]) -> dict[str, Any]:
+    """Set controls as a reader would; return the answer that is drawn, and how long that took."""
+    return page.evaluate(_MOVE, [page.locator(".epilib-live").element_handle(), dict(values)])
+
+
+def slider_ranges(page: Page) -> dict[str, tuple[float, float]]:
+    script = "all => all.map((input) => [input.dataset.key, [+input.min, +input.max]])"
+    return dict(page.locator(".epilib-live input[type=range]").evaluate_all(script))
+
+
+def seeded_positions(
+    ranges: Mapping[str, tuple[float, float]], count: int
+) -> list[dict[str, float]]:
+    """Random positions of all the sliders; every third has order 1, as most readers will."""
+    random = np.random.default_rng(0)
+    positions = [
+        {name: random.uniform(*span) for name, span in ranges.items()} for _ in range(count)
+    ]
+    return [
+        position | {"order": 1} if k % 3 == 0 else position for k, position in enumerate(positions)
+    ]

@@ -1,0 +1,170 @@
+"""epilib beside its peers, at equal error. Each job runs in a fresh process, one after another."""
+
+import multiprocessing
+import re
+import statistics
+import subprocess
+import sys
+import time
+import tracemalloc
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks import workloads
+
+W1_ERROR = 1e-6
+TOLERANCES = 10 ** -np.arange(5, 12.1, 0.5)
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Seconds, and bytes. `first` runs from a bare interpreter to the first solution."""
+
+    first: float
+    new_model: float
+    solve: float
+    error: float | None
+    process_peak: float | None
+    solve_peak: int
+
+
+def _process_peak() -> float | None:
+    """Linux's high-water mark, which unlike getrusage is not inherited from the parent."""
+    status = Path("/proc/self/status")
+    found = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return 1024.0 * int(found[1]) if found else None
+
+
+def _timed(function: Any, *arguments: Any) -> tuple[float, Any]:
+    started = time.perf_counter()
+    result = function(*arguments)
+    return time.perf_counter() - started, result
+
+
+def _job(
+    name: str,
+    parameters: dict,
+    equations: dict,
+    settings: list[float],
+    reference: Any,
+    warm_up: float,
+) -> Timing:
+    """Use the first of `settings` that meets W1_ERROR, or else the last."""
+    make = getattr(workloads, name)
+    started = time.perf_counter()
+    solve = make(parameters, equations)
+    solve(warm_up)
+    first = time.perf_counter() - started
+    # The text is changed so that no cache of a compiled model can help.
+    renamed = {state: rhs.replace("tau", "lag") for state, rhs in equations.items()}
+    changed = parameters | {"lag": parameters["tau"]}
+    new_model = _timed(lambda: make(changed, renamed)(warm_up))[0]
+    for setting in settings:
+        seconds, result = _timed(solve, setting)
+        error = None if reference is None else float(np.abs(result / reference - 1).max())
+        if error is not None and error <= W1_ERROR:
+            break
+    repeats = [_timed(solve, setting)[0] for _ in range(min(int(3 / seconds), 500))]
+    peak = 0
+    if "epilib" in name:
+        tracemalloc.start()
+        solve(setting)
+        peak = tracemalloc.get_traced_memory()[1]
+    return Timing(
+        first, new_model, statistics.median([seconds, *repeats]), error, _process_peak(), peak
+    )
+
+
+def run(
+    name: str, model: Any, settings: Any, reference: Any = None, warm_up: float = 1e-6
+) -> Timing:
+    arguments = (
+        name,
+        dict(model.parameters),
+        dict(model.equations),
+        list(settings),
+        reference,
+        warm_up,
+    )
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(_job, arguments)
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+
+
+def _goals(t: dict[str, Timing], heavy_imports: int) -> list[list[str]]:
+    ours, w2, peer = t["W1, epilib"], t["W2, epilib"], t["W2, pycaputo"]
+    short, long = t["W2 delayed, 1e5 steps"], t["W2 delayed, 1e6 steps"]
+    at_least = [
+        ("W1: times faster than jitcdde", t["W1, jitcdde"].solve / ours.solve, 20),
+        *[
+            ("W1: times faster than tsdynamics", t[k].solve / ours.solve, 1)
+            for k in t
+            if "tsdyn" in k
+        ],
+        ("A new model: times faster than jitcdde", t["W1, jitcdde"].new_model / ours.new_model, 1),
+        (
+            "The same from a bare interpreter, imports included",
+            t["W1, jitcdde"].first / ours.first,
+            1,
+        ),
+        ("W2: times faster than pycaputo", peer.solve / w2.solve, 200),
+        ("Map: times faster than pycaputo's W2", peer.solve / t["Map, 200 × 200"].solve, 10),
+    ]
+    at_most = [
+        ("W1: times slower than one-model RK4", ours.solve / t["W1, one-model RK4"].solve, 5),
+        ("W2: our error over pycaputo's", w2.error / peer.error, 1),
+        ("Ten times the steps: ratio of times", long.solve / short.solve, 15),
+        ("Ten times the steps: ratio of memory", long.solve_peak / short.solve_peak, 10.5),
+        ("Numerical libraries that --help imports", heavy_imports, 0),
+    ]
+    return [
+        [label, f"{value:.3g}", f"{sign} {goal}", "met" if met(value, goal) else "MISSED"]
+        for rows, sign, met in ((at_least, "≥", np.greater_equal), (at_most, "≤", np.less_equal))
+        for label, value, goal in rows
+    ]
+
+
+def main() -> None:
+    import epilib
+    from benchmarks.records import save
+
+    wu, chen = epilib.load("wu").model, epilib.load("chen").model.with_parameters(tau=0)
+    # These also fill Numba's cache, which is a cost of installing and not of a model.
+    w1 = epilib.simulate(wu, workloads.W1_HISTORY, 5000, rtol=1e-13, points=501)["x"]
+    w2 = epilib.simulate(chen, workloads.W2_START, 100, rtol=1e-10, points=101).values
+    epilib.stability_map(chen, {"tau": [0, 1], "order": [0.5, 1]})
+    solvers = {"epilib": "epilib", "jitcdde": "jitcdde", "one-model RK4": "rk4"}
+    solvers |= {"tsdynamics": "tsdynamics"} if find_spec("tsdynamics") else {}
+    timings = {
+        f"W1, {label}": run(f"w1_{name}", wu, TOLERANCES, w1) for label, name in solvers.items()
+    }
+    timings |= {
+        f"W2, {name}": run(f"w2_{name}", chen, [100], w2, 0.1) for name in ("epilib", "pycaputo")
+    }
+    for power in (5, 6):
+        until = 10**power * workloads.W2_STEP
+        timings[f"W2 delayed, 1e{power} steps"] = run(
+            "w2_epilib", chen.with_parameters(tau=1.2), [until], None, 0.1
+        )
+    timings["Map, 200 × 200"] = run("map_epilib", chen, [200], None, 2)
+    rows = [
+        [label, _duration(t.first), _duration(t.new_model), _duration(t.solve), t.error and f"{t.error:.0e}",
+         t.process_peak and f"{t.process_peak / 1e6:.0f} MB"]
+        for label, t in timings.items()
+    ]  # fmt: skip
+    save("speed", ("job", "start-up", "new model", "solve", "error", "peak memory"), rows)
+    command = [sys.executable, "-X", "importtime", "-m", "epilib", "--help"]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    heavy = sum(name in imports for name in ("numpy", "scipy", "sympy", "numba"))
+    save("goals", ("measure", "result", "goal", "outcome"), _goals(timings, heavy))
+
+
+if __name__ == "__main__":
+    main()
