@@ -104,7 +104,7 @@ WRONG = ("one result off", "all results off", "another parameter value", "anothe
 
 @dataclass(frozen=True)
 class Case:
-    """`repair` is the planted slip's undoing: true parameters, or the names of the slipped results."""
+    """`repair` undoes the planted slip: the true parameters, or the slipped results' names."""
 
     family: str
     fault: str

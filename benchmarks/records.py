@@ -19,7 +19,8 @@ def hardware() -> str:
         re.search(r"model name\s*: (.*)", information.read_text()) if information.exists() else None
     )
     processor = named[1] if named else platform.processor()
-    return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
+    software = f"{platform.system()}, Python {platform.python_version()}"
+    return f"{processor}, {os.cpu_count()} cores, {software}"
 
 
 def save(name: str, header: Sequence[str], rows: Sequence[Sequence[Any]], note: str = "") -> None:

@@ -2,12 +2,12 @@
 
 import multiprocessing
 import re
-import statistics
 import subprocess
 import sys
 import time
 import tracemalloc
 from dataclasses import dataclass
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ import numpy as np
 from benchmarks import workloads
 
 W1_ERROR = 1e-6
-TOLERANCES = 10 ** -np.arange(5, 12.1, 0.5)
+TOLERANCES = 10 ** -np.arange(5, 12.1, 0.25)
 
 
 @dataclass(frozen=True)
@@ -68,15 +68,13 @@ def _job(
         error = None if reference is None else float(np.abs(result / reference - 1).max())
         if error is not None and error <= W1_ERROR:
             break
-    repeats = [_timed(solve, setting)[0] for _ in range(min(int(3 / seconds), 500))]
+    repeats = [_timed(solve, setting)[0] for _ in range(min(int(3 / seconds), 20_000))]
     peak = 0
     if "epilib" in name:
         tracemalloc.start()
         solve(setting)
         peak = tracemalloc.get_traced_memory()[1]
-    return Timing(
-        first, new_model, statistics.median([seconds, *repeats]), error, _process_peak(), peak
-    )
+    return Timing(first, new_model, min([seconds, *repeats]), error, _process_peak(), peak)
 
 
 def run(
@@ -131,6 +129,19 @@ def _goals(t: dict[str, Timing], heavy_imports: int) -> list[list[str]]:
     ]
 
 
+def _start_up() -> list[list[str]]:
+    """Where a bare interpreter spends its time, on the way to a first solution."""
+    rows = [[f"import {name}", _timed(import_module, name)[0]] for name in ("sympy", "numba")]
+    import epilib
+
+    seconds, model = _timed(lambda: epilib.Model({"x": "-x(t - 1)"}))
+    rows.append(["import epilib, and parse a model", seconds])
+    rows.append(
+        ["load the cached solver, and solve", _timed(lambda: epilib.simulate(model, 1, 10))[0]]
+    )
+    return [[step, _duration(seconds)] for step, seconds in rows]
+
+
 def main() -> None:
     import epilib
     from benchmarks.records import save
@@ -155,11 +166,19 @@ def main() -> None:
         )
     timings["Map, 200 × 200"] = run("map_epilib", chen, [200], None, 2)
     rows = [
-        [label, _duration(t.first), _duration(t.new_model), _duration(t.solve), t.error and f"{t.error:.0e}",
-         t.process_peak and f"{t.process_peak / 1e6:.0f} MB"]
+        [
+            label,
+            _duration(t.first),
+            _duration(t.new_model),
+            _duration(t.solve),
+            t.error and f"{t.error:.0e}",
+            t.process_peak and f"{t.process_peak / 1e6:.0f} MB",
+        ]
         for label, t in timings.items()
-    ]  # fmt: skip
+    ]
     save("speed", ("job", "start-up", "new model", "solve", "error", "peak memory"), rows)
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        save("start-up", ("step", "time"), pool.apply(_start_up))
     command = [sys.executable, "-X", "importtime", "-m", "epilib", "--help"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     heavy = sum(name in imports for name in ("numpy", "scipy", "sympy", "numba"))

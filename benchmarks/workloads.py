@@ -1,12 +1,14 @@
 """The timed jobs. Each returns a function that solves its problem at a given accuracy setting."""
 
 from collections.abc import Callable, Mapping
+from typing import ClassVar
 
 import numpy as np
 
 from benchmarks import peers
 
 W1_HISTORY, W1_TIMES = (5e6, 1e6), np.linspace(0, 5000, 501)
+W1_ATOL = 1.0  # one mosquito; the error is measured in x, since y dies out
 W2_START, W2_STEP = (7.0, 70.0, 12.0, 590.0), 0.01
 
 Parameters = Mapping[str, float]
@@ -17,14 +19,14 @@ def w1_epilib(p: Parameters, equations: Mapping[str, str]) -> Solver:
     import epilib
 
     model = epilib.Model(equations, p)
-    return lambda rtol: epilib.simulate(model, W1_HISTORY, 5000, rtol=rtol, atol=1e-3, points=501)[
-        "x"
-    ]
+    return lambda rtol: epilib.simulate(
+        model, W1_HISTORY, 5000, rtol=rtol, atol=W1_ATOL, points=501
+    )["x"]
 
 
 def w1_jitcdde(p: Parameters, _equations: Mapping[str, str]) -> Solver:
     solve = peers.jitcdde_solver(peers.wu, p, W1_HISTORY)
-    return lambda rtol: solve(W1_TIMES, rtol, 1e-3)[:, 0]
+    return lambda rtol: solve(W1_TIMES, rtol, W1_ATOL)[:, 0]
 
 
 def w1_tsdynamics(p: Parameters, _equations: Mapping[str, str]) -> Solver:
@@ -32,7 +34,7 @@ def w1_tsdynamics(p: Parameters, _equations: Mapping[str, str]) -> Solver:
     import tsdynamics
 
     class Wolbachia(tsdynamics.DelaySystem):
-        params = dict(p)
+        params: ClassVar = dict(p)
         dim = 2
 
         @staticmethod
@@ -46,14 +48,14 @@ def w1_tsdynamics(p: Parameters, _equations: Mapping[str, str]) -> Solver:
         # Its error is set mostly by the spacing of the output, so that is refined with rtol.
         parts = 1 + (rtol < 1e-10) + 2 * (rtol < 1e-11)
         return np.asarray(
-            system.run(5000.0, 10 / parts, ic=list(W1_HISTORY), rtol=rtol, atol=1e-3).y
+            system.run(5000.0, 10 / parts, ic=list(W1_HISTORY), rtol=rtol, atol=W1_ATOL).y
         )[::parts, 0]
 
     return solve
 
 
 def w1_rk4(p: Parameters, _equations: Mapping[str, str]) -> Solver:
-    """Runge-Kutta written for this one model, with steps that divide the delay: the practical limit."""
+    """Runge-Kutta for this one model, with steps that divide the delay: the practical limit."""
     import numba
 
     tau, d1, d2, q1, q2 = (p[name] for name in ("tau", "delta1", "delta2", "q1", "q2"))
@@ -70,7 +72,8 @@ def w1_rk4(p: Parameters, _equations: Mapping[str, str]) -> Solver:
         states[0, 0], states[0, 1] = W1_HISTORY
         start = middle = end = births(states[0, 0], states[0, 1])
         for n in range(steps):
-            if (k := n - lag) >= 0:
+            k = n - lag
+            if k >= 0:
                 x = (states[k, 0] + states[k + 1, 0]) / 2 + h * (
                     slopes[k, 0] - slopes[k + 1, 0]
                 ) / 8

@@ -62,7 +62,7 @@ def quiet_height(
     `radius`, from `bound`, gives one such height. A fast decay rate inflates it, and with a long
     delay every unit of height costs many steps, so lower ones are tried.
     """
-    height, longest, total = (1.1 * radius) ** (1.0 / order), 0.0, work[2:]
+    height, longest, total = math.pow(1.1 * radius, 1.0 / order), 0.0, work[2:]
     for delay in delays:
         longest = max(longest, delay)
     while 20.0 < height * longest < math.inf:

@@ -63,7 +63,7 @@ class HopfPoint(ShownAsTable):
         return squared, self.c1
 
     def amplitude(self, value: float) -> dict[str, float]:
-        """Half the range of each state on the cycle at a nearby parameter value, to leading order."""
+        """Half the range of each state on the cycle at a nearby value, to leading order."""
         radius = math.sqrt(self._radius_squared(value)[0])
         return {name: 2 * radius * abs(entry) for name, entry in self._mode.items()}
 

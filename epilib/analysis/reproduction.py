@@ -1,4 +1,4 @@
-"""The basic reproduction number, by the next-generation matrix of van den Driessche and Watmough."""
+"""R0, by the next-generation matrix of van den Driessche and Watmough."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -80,7 +80,7 @@ def _kernel(system: System, infected: tuple[str, ...], new_infections: NewInfect
 def disease_free(
     model: Model, infected: Sequence[str] | None, equilibrium: Which
 ) -> tuple[Array, tuple[str, ...]]:
-    """The disease-free equilibrium, and the infected states: by default, those that vanish there."""
+    """The disease-free equilibrium, and the infected states: by default, those zero there."""
     state = (
         _only_disease_free(model, infected) if equilibrium is None else resolve(model, equilibrium)
     )

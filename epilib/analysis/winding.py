@@ -187,7 +187,7 @@ def count_right(
 
 @compiled
 def count_unstable_rows(matrices: Array, delays: Array, orders: Array) -> IntArray:
-    """Count the unstable roots of many linearisations; UNKNOWN also where only a zero root decides."""
+    """Count the unstable roots of many linearisations; UNKNOWN where a zero root decides."""
     size = matrices.shape[2]
     work, real_work = np.empty((2, size, size), np.complex128), np.empty((size + 2, size))
     seeds, seen = np.empty(0, np.complex128), np.zeros(1, np.int64)

@@ -124,7 +124,8 @@ def read_toml(data: bytes) -> dict[str, Any]:
     text = decode(data)
     lines = text.split("\n")
     for number, line in enumerate(lines, 1):
-        # Reading a dotted key takes time quadratic in its length, and a long line is no one's model.
+        # Reading a dotted key takes time quadratic in its length, and a long line is no one's
+        # model.
         if len(line) > 3 * limits.EXPRESSION_LENGTH:
             raise InputError(
                 f"line {number} is longer than the limit of {3 * limits.EXPRESSION_LENGTH}"

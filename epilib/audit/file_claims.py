@@ -26,7 +26,7 @@ _FIRST_ROUTES = {
 
 @dataclass(frozen=True)
 class Investigation:
-    """The measurements as printed, the ranked slips, and the parameter repair if one is accepted."""
+    """The measurements as printed, the ranked slips, and the accepted parameter repair."""
 
     entries: tuple[Entry, ...]
     candidates: tuple[Candidate, ...]

@@ -23,7 +23,7 @@ SAMPLES = 12
 
 
 def _nearby_models(model: Model, fixed: Mapping[str, float]) -> list[Model]:
-    """The paper's parameters, then seeded ones around them, lest a wrong formula fit by accident."""
+    """The paper's parameters, then seeded ones around them, lest a formula fit by luck."""
     random = np.random.default_rng(1)
     free = [name for name in model.parameters if name != "order" and name not in fixed]
     models = [model]

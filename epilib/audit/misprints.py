@@ -189,7 +189,7 @@ def _survives(
 def search(
     paper: Paper, entries: Sequence[Entry]
 ) -> tuple[list[Candidate], Candidate | None, dict[Entry, Measured]]:
-    """Rank the candidates; also return the accepted parameter repair, and the measurements under it."""
+    """Return the ranked candidates, the accepted parameter repair, and the values under it."""
     if not _numbers(entries):
         return [], None, {}
     of_results = [candidate for entry in entries for candidate in result_slips(entry)]

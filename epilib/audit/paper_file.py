@@ -68,7 +68,8 @@ def _numbers(value: Any, what: str, kind: str, known: Iterable[str]) -> dict[str
 def _printed(value: Any, name: str) -> Printed:
     if isinstance(value, int | float) and not isinstance(value, bool):
         raise InputError(
-            f'a printed number needs quotes, or its digits are lost: write {name} = "{quote(value)}", '
+            f"a printed number needs quotes, or its digits are lost: write {name} = "
+            f'"{quote(value)}", '
             "with the digits as the paper prints them"
         )
     if not isinstance(value, str):

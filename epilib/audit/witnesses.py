@@ -27,7 +27,7 @@ _DISTURBANCE = 1e-6
 
 
 def disturbance(model: Model, equilibrium: Equilibrium, found: Roots) -> tuple[bool, str]:
-    """Simulate a small disturbance, and say whether it grows. The roots set only the run's length."""
+    """Say whether a simulated disturbance grows. The roots set only the run's length."""
     state = equilibrium._vector
     size = np.where(state != 0, np.abs(state), np.abs(state).max() or 1.0)
     fastest = rate_bound(linearise(model._system, state, model._values)) ** (1 / model.order)
@@ -53,9 +53,11 @@ def disturbance(model: Model, equilibrium: Equilibrium, found: Roots) -> tuple[b
     if late > 3 * max(middle, _DISTURBANCE) or late > 1e4 * _DISTURBANCE:
         return (
             True,
-            f"in a simulation, a small disturbance grows {late / _DISTURBANCE:.2g}-fold by t = {run.t[-1]:.4g}",
+            f"in a simulation, a small disturbance grows {late / _DISTURBANCE:.2g}-fold by t = "
+            f"{run.t[-1]:.4g}",
         )
-    # With memory, the return is slower than any exponential; not growing is all that a run can show.
+    # With memory, the return is slower than any exponential; not growing is all that a run can
+    # show.
     if run.t[-1] == until and late < max(
         (0.8 if model.order == 1 else 1.3) * middle, 1e-3 * _DISTURBANCE
     ):
@@ -107,7 +109,8 @@ def _no_hopf_point(
         )
     if outcomes[0] != outcomes[1]:
         return None
-    return f"in simulations on both sides of {name} = {printed}, a disturbance {'grows' if outcomes[0] else 'decays'}"
+    fate = "grows" if outcomes[0] else "decays"
+    return f"in simulations on both sides of {name} = {printed}, a disturbance {fate}"
 
 
 def precise_values(paper: Paper, claim: FileClaim, measured: Measured) -> dict[str, float]:
@@ -144,9 +147,9 @@ def _route(
         distance = abs(row.printed[measured.hopf.parameter].value - measured.hopf.value)
         with suppress(ComputationError, InputError):
             if distance > 0.05 * abs(measured.hopf.value) and (
-                route := _no_hopf_point(claim, row, measured, equilibrium)
+                simulated := _no_hopf_point(claim, row, measured, equilibrium)
             ):
-                return route
+                return simulated
     values = precise_values(paper, claim, measured)
     differing = {
         n: values[n] for n in wrong if n in values and not agrees(n, row.printed[n], values[n])
@@ -157,7 +160,7 @@ def _route(
 def second_route(
     paper: Paper, claim: FileClaim, row: Row, measured: Measured, wrong: list[str]
 ) -> str | None:
-    """Describe an independent computation that also contradicts the `wrong` entries, if one does."""
+    """Describe an independent computation that contradicts the `wrong` entries, if any does."""
     try:
         return _route(paper, claim, row, measured, wrong)
     except (ComputationError, InputError, TooHardError):

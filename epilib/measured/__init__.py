@@ -1,4 +1,4 @@
-"""The benchmarks' current figures. They ship with the package so that every notebook can show them."""
+"""The benchmarks' current figures. They ship with the package, for the notebooks to show."""
 
 import json
 from importlib import resources

@@ -1,7 +1,7 @@
 """Building blocks shared by all compiled loops.
 
 Numba compiles each algorithm once and caches it. A model reaches it as the address of a function
-`void f(double *variables, double *parameters, double *out)`, so a new model recompiles no algorithm.
+`void f(double *variables, double *parameters, double *out)`, so no algorithm is recompiled.
 """
 
 import math
@@ -42,6 +42,11 @@ def compiled_leaf(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inlined(function: Function) -> Function:
+    """Compile a small function into each caller: passing arrays would cost more than its work."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 @intrinsic
 def _call(_context: Any, address: Any, variables: Any, parameters: Any, out: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -58,7 +63,7 @@ def _call(_context: Any, address: Any, variables: Any, parameters: Any, out: Any
 call: Callable[[int, Array, Array, Array], None] = cast(Any, _call)
 
 
-@compiled_leaf
+@inlined
 def all_finite(values: Array) -> bool:
     total = 0.0
     for value in values:
@@ -67,16 +72,9 @@ def all_finite(values: Array) -> bool:
 
 
 @compiled_leaf
-def evaluate(address: int, variables: Array, parameters: Array, out: Array, spare: Array) -> bool:
-    """Call a model function, and say whether its values are finite.
-
-    Where it is 0/0 because some variables are zero, as y²/(x + y) is at the origin, its limit from
-    the positive side is used if three directions of approach agree. `spare` is work space, as
-    long as `variables` and `out` together.
-    """
-    call(address, variables, parameters, out)
-    if all_finite(out):
-        return True
+def _take_limit(
+    address: int, variables: Array, parameters: Array, out: Array, spare: Array
+) -> bool:
     nudged, nearby = spare[: len(variables)], spare[len(variables) :]
     for i in range(len(out)):
         if math.isfinite(out[i]):
@@ -93,6 +91,18 @@ def evaluate(address: int, variables: Array, parameters: Array, out: Array, spar
             limit = value
         out[i] = limit
     return True
+
+
+@inlined
+def evaluate(address: int, variables: Array, parameters: Array, out: Array, spare: Array) -> bool:
+    """Call a model function, and say whether its values are finite.
+
+    Where it is 0/0 because some variables are zero, as y²/(x + y) is at the origin, its limit from
+    the positive side is used if three directions of approach agree. `spare` is work space, as
+    long as `variables` and `out` together.
+    """
+    call(address, variables, parameters, out)
+    return all_finite(out) or _take_limit(address, variables, parameters, out, spare)
 
 
 @compiled_leaf

@@ -7,26 +7,18 @@ end on breakpoints. A step longer than a delay needs its own dense output, and i
 import math
 
 import numpy as np
-from scipy.integrate import RK45
 
 from epilib.model import limits
 from epilib.model.model import Model
-from epilib.model.native import EPSILON, Array, IntArray, call, compiled_leaf, evaluate
+from epilib.model.native import EPSILON, Array, IntArray, call, compiled_leaf, evaluate, inlined
 from epilib.solvers.history import TERMS, Past, breakpoints, read_piece
 from epilib.solvers.outcome import FINISHED, STALLED, TOO_MANY_STEPS, UNDEFINED, Solution
+from epilib.solvers.tableau import DENSE, ERROR, NODES, STAGES, WEIGHTS
 
-# The tableau is SciPy's, with the fifth-order weights as a seventh stage.
-_STAGES = 7
-_WEIGHTS = np.zeros((_STAGES, _STAGES))
-_WEIGHTS[:6, :5], _WEIGHTS[6, :6] = RK45.A, RK45.B
-_NODES = np.append(RK45.C, 1.0)
-_ERROR = np.array(RK45.E)
-_DENSE = np.array(RK45.P)
-TABLEAU = {"weights": _WEIGHTS, "nodes": _NODES, "error": _ERROR, "dense": _DENSE}
 _FIRST_CAPACITY = 1024
 
 
-@compiled_leaf
+@inlined
 def _read_past(
     time: float,
     middle: float,
@@ -79,9 +71,10 @@ def _advance(
 ) -> tuple[int, int, float]:
     """Add pieces until the end, a failure or a full buffer; return (status, count, next step)."""
     size = len(state)
-    slopes, previous, noise = work[:_STAGES], work[_STAGES], work[_STAGES + 1]
-    shortest = math.inf
+    slopes, previous, noise = work[:STAGES], work[STAGES], work[STAGES + 1]
+    shortest, has_zero_delay = math.inf, False
     for delay in delays:
+        has_zero_delay |= delay == 0.0
         if delay > 0.0:
             shortest = min(shortest, delay)
     stop, rejected, slope_known, defined = 0, 0, False, True
@@ -117,14 +110,18 @@ def _advance(
         error = math.inf
         for _sweep in range(10):
             defined = True
-            for stage in range(1, _STAGES):
+            for stage in range(1, STAGES):
                 for i in range(size):
                     total = 0.0
                     for j in range(stage):
-                        total += _WEIGHTS[stage, j] * slopes[j, i]
+                        total += WEIGHTS[stage, j] * slopes[j, i]
                     variables[i] = state[i] + h * total
-                now = time + _NODES[stage] * h
-                _read_past(now, middle, delays, knots, pieces, first, count + 1, cursors, variables)
+                # The last two stages are at one time, so they share their past.
+                if stage < STAGES - 1 or has_zero_delay:
+                    now = time + NODES[stage] * h
+                    _read_past(
+                        now, middle, delays, knots, pieces, first, count + 1, cursors, variables
+                    )
                 if not evaluate(field, variables, constants, slopes[stage], spare):
                     defined = False
                     break
@@ -136,8 +133,8 @@ def _advance(
             for i in range(size):
                 for term in range(1, TERMS):
                     total = 0.0
-                    for j in range(_STAGES):
-                        total += _DENSE[j, term - 1] * slopes[j, i]
+                    for j in range(STAGES):
+                        total += DENSE[j, term - 1] * slopes[j, i]
                     pieces[count, i, term] = h * total
                 if not abs(variables[i]) < 1e300:
                     estimate = math.inf
@@ -148,8 +145,8 @@ def _advance(
                 if noise[i] < math.inf:
                     allowed += 4.0 * EPSILON * h * noise[i]
                 total = 0.0
-                for j in range(_STAGES):
-                    total += _ERROR[j] * slopes[j, i]
+                for j in range(STAGES):
+                    total += ERROR[j] * slopes[j, i]
                 estimate = max(estimate, abs(h * total) / allowed)
                 if overlaps:
                     change = max(change, abs(variables[i] - previous[i]) / allowed)
@@ -161,7 +158,7 @@ def _advance(
         factor = 0.85 * max(error, 1e-10) ** -0.2
         if error <= 1.0:
             for i in range(size):
-                state[i], slopes[0, i] = variables[i], slopes[_STAGES - 1, i]
+                state[i], slopes[0, i] = variables[i], slopes[STAGES - 1, i]
             count += 1
             grown = h * min(factor, 1.0 if rejected else 5.0)
             step, rejected = (max(grown, step) if end == stops[stop] else grown), 0
@@ -180,9 +177,15 @@ def solve_delay(
     sizes = field if atol else system.size_kernel
     stops = np.array([time for time, _ in breakpoints(past, model._delays, until, 6)] + [until])
     values = model._values
-    kernels = (field.address, field.prepare(values), sizes.address, sizes.prepare(values))
+    constants = field.prepare(values)
+    kernels = (
+        field.address,
+        constants,
+        sizes.address,
+        constants if atol else sizes.prepare(values),
+    )
     width = len(system.variables)
-    scratch = (np.zeros((_STAGES + 2, size)), np.empty(width), np.empty(width + size))
+    scratch = (np.zeros((STAGES + 2, size)), np.empty(width), np.empty(width + size))
     cursors = np.zeros(len(system.delays), dtype=np.int64)
 
     most = min(limits.SOLVER_STEPS, limits.STORED_NUMBERS // (TERMS * width))

@@ -40,7 +40,7 @@ def _read_past(
     cursors: IntArray,
     variables: Array,
 ) -> None:
-    """Fill in the present and delayed states at times[row], with `middle` choosing a jump's side."""
+    """Fill in the present and delayed states at times[row], where `middle` picks a jump's side."""
     size = states.shape[1]
     for i in range(size):
         variables[i] = states[row, i]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from epilib.model.errors import InputError, quote
-from epilib.model.native import Array, compiled_leaf
+from epilib.model.native import Array, inlined
 from epilib.model.text import by_name, read_number
 
 Values = float | Sequence[float] | Array | Mapping[str, float]
@@ -33,7 +33,7 @@ class Past:
     jumps: tuple[float, ...]
 
 
-@compiled_leaf
+@inlined
 def read_piece(
     knots: Array, pieces: Array, count: int, guess: int, time: float, out: Array, offset: int
 ) -> int:

@@ -22,7 +22,7 @@ class Oscillation(ShownAsTable):
         period: The length of the last cycle; None if there are too few.
         trend: "settled", "decaying", "growing", "irregular", "steady" (no motion above the
             solver's error) or "too short" (too few cycles to tell).
-        growth_rate: The mean slope of log(amplitude) against time; None if there are too few cycles.
+        growth_rate: The mean slope of log(amplitude) against time; None with too few cycles.
     """
 
     amplitude: float

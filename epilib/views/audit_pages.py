@@ -24,7 +24,9 @@ def _card_link(result: Result, chapters: str) -> str:
 
 def scoreboard(audit: Audit, chapters: str) -> Shown:
     """The count of each verdict by paper. `chapters` is the path from this page to the chapters."""
-    rows = [[paper.name, *audit.counts(paper.name).values()] for paper in audit.papers]
+    rows: list[list[str | int]] = [
+        [paper.name, *audit.counts(paper.name).values()] for paper in audit.papers
+    ]
     rows.append(["all", *audit.counts().values()])
     body = ""
     for name, *counts in rows:

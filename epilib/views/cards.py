@@ -63,7 +63,8 @@ class Card:
         statement = f"<p>{escape(result.statement)}</p>" if result.statement else ""
         return (
             f'<div class="epilib-card epilib-{result.verdict} mathjax_ignore" id="{target}">'
-            f'<div class="epilib-card-head">{badge(result.verdict)}<span>{escape(result.where)}</span>'
+            "<div "
+            f'class="epilib-card-head">{badge(result.verdict)}<span>{escape(result.where)}</span>'
             f'<a href="#{target}">{escape(result.id)}</a></div>{statement}<dl>{lines}</dl></div>'
         )
 
@@ -75,7 +76,8 @@ class Card:
             rf"\hfill\texttt{{{escape_latex(result.id)}}}"
         )
         body = r"\par ".join([head, rf"\emph{{{escape_latex(result.statement)}}}", *lines])
-        return rf"\begin{{sphinxShadowBox}}\small\raggedright\parskip=2pt {body}\end{{sphinxShadowBox}}"
+        body = rf"\small\raggedright\parskip=2pt {body}"
+        return rf"\begin{{sphinxShadowBox}}{body}\end{{sphinxShadowBox}}"
 
     def _repr_mimebundle_(self, **_options: object) -> dict[str, str]:
         return {"text/html": self.html(), PRINT_MIME: self.latex()}

@@ -31,7 +31,7 @@ class _Writer:
         self.states = states
 
     def sum(self, terms: list[sp.Expr]) -> str:
-        parts = []
+        parts: list[str] = []
         for term in terms:
             negative = term.as_coeff_Mul()[0] < 0
             sign = "<mo>−</mo>" if negative else "<mo>+</mo>" * bool(parts)

@@ -50,7 +50,8 @@ def num(value: Any, digits: int = 4) -> str:
         mantissa, _, rest = word.partition("e")
         exponent = rest.rstrip(",)i")
         if exponent[1:].isdigit():
-            word = f"{mantissa} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}{rest[len(exponent) :]}"
+            raised = str(int(exponent)).translate(_SUPERSCRIPTS)
+            word = f"{mantissa} × 10{raised}{rest[len(exponent) :]}"
         words.append(word.replace("-", "−"))
     return " ".join(words)
 

@@ -48,7 +48,7 @@ def phase_portrait(
     equilibrium: Equilibrium | None = None,
     **line: Any,
 ) -> None:
-    """The path of two states, or of three on 3-D axes; a circle marks the start, + the equilibrium."""
+    """The path of two states, or of three on 3-D axes; o marks the start, + the equilibrium."""
     path = [run[name] for name in states]
     (drawn,) = axes.plot(*path, **{"lw": 0.9, **line})
     axes.plot(*(x[:1] for x in path), "o", color=drawn.get_color(), mfc="white", ms=5)

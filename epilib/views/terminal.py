@@ -17,7 +17,7 @@ _LISTED_HOPF_POINTS = 10
 
 @contextmanager
 def progress() -> Iterator[Callable[[int, int, str], None]]:
-    """Report on standard error: one changing line on a terminal, or a line now and then in a log."""
+    """Report on standard error: one changing line on a terminal, or a few lines in a log."""
     live, last = sys.stderr.isatty(), time.monotonic()
 
     def show(done: int, total: int, task: str) -> None:

@@ -25,21 +25,41 @@ NO_ONSET = '[equations]\nx = "2 - x - x(t - tau)/2"\n[parameters]\ntau = 1'
         (HUTCHINSON, 'hopf.r = "1.309"', 'hopf.r = "1.52"'),
         (HUTCHINSON, 'hopf.tau = "7.854"\nscan = [2, 9]', 'hopf.tau = "7.854"'),
         (HUTCHINSON, 'hopf.order = "0.727"\nset.tau = 2', 'hopf.order = "0.77"\nset.tau = 2'),
-        (HUTCHINSON, 'hopf = { tau = "1.57", direction = "supercritical" }', 'hopf = { tau = "1.57", direction = "subcritical" }'),
+        (
+            HUTCHINSON,
+            'hopf = { tau = "1.57", direction = "supercritical" }',
+            'hopf = { tau = "1.57", direction = "subcritical" }',
+        ),
         (HUTCHINSON, "stable = true", "stable = false"),
         (HUTCHINSON, "stable = false\nnear.x = 0", "stable = true\nnear.x = 0"),
-        (HUTCHINSON, "stable = true\nset = { tau = 1.8, order = 0.7 }", "stable = false\nset = { tau = 1.8, order = 0.7 }"),
-        (HUTCHINSON, "stable = false\nset = { tau = 2.3, order = 0.7 }", "stable = true\nset = { tau = 2.3, order = 0.7 }"),
-        (HUTCHINSON, "stable = [true, false]\nover.tau = [1, 2]", "stable = [true, true]\nover.tau = [1, 2]"),
+        (
+            HUTCHINSON,
+            "stable = true\nset = { tau = 1.8, order = 0.7 }",
+            "stable = false\nset = { tau = 1.8, order = 0.7 }",
+        ),
+        (
+            HUTCHINSON,
+            "stable = false\nset = { tau = 2.3, order = 0.7 }",
+            "stable = true\nset = { tau = 2.3, order = 0.7 }",
+        ),
+        (
+            HUTCHINSON,
+            "stable = [true, false]\nover.tau = [1, 2]",
+            "stable = [true, true]\nover.tau = [1, 2]",
+        ),
         (HUTCHINSON, 'formula.tau = "pi/(2*r)"', 'formula.tau = "pi*r/2"'),
         (SIR, 'r0 = "9.512"', 'r0 = "10.54"'),
         (SIR, 'r0 = "3.084"', 'r0 = "3.24"'),
-        (SIR, 'formula.r0 = "Lambda*beta/(mu*(gamma + mu))"', 'formula.r0 = "Lambda*beta/(mu*gamma)"'),
+        (
+            SIR,
+            'formula.r0 = "Lambda*beta/(mu*(gamma + mu))"',
+            'formula.r0 = "Lambda*beta/(mu*gamma)"',
+        ),
         (SIR, 'formula.R = "gamma*I/mu"', 'formula.R = "mu*I/gamma"'),
         (BISTABLE, 'equilibrium.x = "4.00"', 'equilibrium.x = "3.72"'),
         (NO_ONSET, "stable = true\nset.tau = 30", 'hopf.tau = "2.42"'),
     ],
-)  # fmt: skip
+)
 def test_each_kind_of_claim_can_hold_or_fail(model, right, wrong):
     holds, fails = audit(model, right, wrong).claims
     assert (holds.verdict, fails.verdict) == ("reproduced", "refuted")
@@ -57,10 +77,14 @@ def test_formulas_for_a_whole_equilibrium_are_checked_symbolically():
     [
         (BISTABLE, "stable = true", "near"),
         ('[equations]\nx = "-(x - 1)^3"', "stable = true", "imaginary axis"),
-        (HUTCHINSON + "order = 0.8", 'hopf = { parameter = "tau", direction = "subcritical" }', "order 1"),
+        (
+            HUTCHINSON + "order = 0.8",
+            'hopf = { parameter = "tau", direction = "subcritical" }',
+            "order 1",
+        ),
         (HUTCHINSON, 'r0 = "2"', "disease-free"),
     ],
-)  # fmt: skip
+)
 def test_undecided_says_what_is_missing(model, claim, missing):
     (result,) = audit(model, claim).claims
     assert result.verdict == "undecided"
@@ -94,7 +118,7 @@ def test_csv_cells_stay_text():
 
 
 def test_format_1_still_opens():
-    """The two files are frozen: every later release must read the one, and keep the other's fields."""
+    """Both files are frozen: a later release must read the one, and keep the other's fields."""
     folder = Path(__file__).with_name("format1")
     saved = json.loads((folder / "audit.json").read_text("utf-8"))
     jsonschema.validate(saved, SCHEMA)

@@ -74,8 +74,10 @@ def r0(paper: Paper) -> Finding:
     return settle(
         is_zero(generation.det()) and is_zero(generation.trace() - stated**2),
         evidence="symbolic",
-        printed=f"R0 = √(Λ/(μS*)), which is {evaluator(stated)(paper.model.parameters):.5g} in the example.",
-        computed=f"The next-generation value is its square, {epilib.reproduction_number(paper.model):.5g}.",
+        printed=f"R0 = √(Λ/(μS*)), which is {evaluator(stated)(paper.model.parameters):.5g} in "
+        "the example.",
+        computed="The next-generation value is its square, "
+        f"{epilib.reproduction_number(paper.model):.5g}.",
         note="The square root counts E → I as a generation of its own. The threshold is the same.",
     )
 
@@ -160,7 +162,8 @@ def crossing(paper: Paper) -> Finding:
         printed="cos τω and sin τω in terms of D1 to D4; τ = (arccos + 2jπ)/ω.",
         computed=f"(7) and (8) are identities. In the example, (10) gives {example.delay:.7g} "
         f"and following the roots gives {found.value:.7g}.",
-        note=f"The arccos in (10) is the right angle only if sin τω ≥ 0. Here it is {example.sine:.3g}.",
+        note="The arccos in (10) is the right angle only if sin τω ≥ 0. Here it is "
+        f"{example.sine:.3g}.",
     )
 
 
@@ -175,7 +178,8 @@ def frequency_polynomial(paper: Paper) -> Finding:
         evidence="symbolic",
         printed="E1 to E9, with E7 = B8² − B3² + 2(B7·B9 − B2·B4) cos 2απ.",
         computed=summary(stated, wrong)
-        + f" As printed, ω0 = {', '.join(f'{c.frequency:.5f}' for c in as_printed)}; corrected, {mended:.5f}.",
+        + f" As printed, ω0 = {', '.join(f'{c.frequency:.5f}' for c in as_printed)}; corrected, "
+        f"{mended:.5f}.",
         correction=(
             "In E7, cos 2απ should be cos απ: a misprint in the text available to us.",
             not differing(formulas(printed.E_CORRECTED), derived)
@@ -229,7 +233,8 @@ def lemma2(paper: Paper) -> Finding:
         signs and matches(printed.INVERSE_SLOPE),
         evidence="sampled",
         printed=f"Re (ds/dτ)⁻¹ = h′(z) / (2ω0(D1² + D2²)), which is {stated:.5g} in the example.",
-        computed=f"The moving root gives {measured[0]:.5g}. On {len(cases)} parameter sets its sign "
+        computed=f"The moving root gives {measured[0]:.5g}. On {len(cases)} parameter "
+        "sets its sign "
         "is that of h′(z), so the lemma's conclusion stands.",
         correction=(
             "Multiply the formula in the proof by dz/dω = αω^(α−1), which is positive.",
@@ -245,14 +250,16 @@ def h1(paper: Paper) -> Finding:
         example.h_slope > 0 and slope > 0,
         evidence="numerical",
         printed="h′(z) > 0, so the roots cross at τ0.",
-        computed=f"At the positive root of h, h′(z) = {example.h_slope:.4g}, and d Re s/dτ = {slope:.4g}.",
+        computed=f"At the positive root of h, h′(z) = {example.h_slope:.4g}, and d Re s/dτ = "
+        f"{slope:.4g}.",
     )
 
 
 @checks.claim(
     "chen.theorem1",
     "Theorem 1",
-    "C1 is stable for all delays if all Ei > 0; if E9 < 0, it is stable below τ0 and has a Hopf bifurcation there.",
+    "C1 is stable for all delays if all Ei > 0; if E9 < 0, it is stable below τ0 and has a Hopf "
+    "bifurcation there.",
 )
 def theorem1(paper: Paper) -> Finding:
     always, below, beyond = [], [], []
@@ -268,8 +275,10 @@ def theorem1(paper: Paper) -> Finding:
         always and below and all(always + below + beyond),
         evidence="sampled",
         printed="(1) Stable for every τ. (2) Stable on [0, τ0). (3) A Hopf bifurcation at τ0.",
-        computed=f"(1) holds on {sum(always)} of {len(always)} seeded parameter sets, at four delays up "
-        f"to 300. (2) holds on {sum(below)} of {len(below)}, and on {sum(beyond)} of those one pair "
+        computed=f"(1) holds on {sum(always)} of {len(always)} seeded parameter sets, at "
+        "four delays up "
+        f"to 300. (2) holds on {sum(below)} of {len(below)}, and on {sum(beyond)} of "
+        "those one pair "
         "of roots is unstable just past τ0, as (3) needs.",
         note="Part (3) is reproduced as a loss of stability. Below order 1 the oscillation that "
         "follows is only asymptotically periodic.",
@@ -314,7 +323,8 @@ def order_monotone(paper: Paper) -> Finding:
         computed=f"τ0 peaks at {-peak.fun:.5g} where α = {peak.x:.3f}, and is down to "
         f"{delays[0]:.5g} at α = {orders[0]:g}.",
         correction=(
-            f"Add “in the example, for α above {peak.x:.3f}”, which covers every order that the paper computes.",
+            f"Add “in the example, for α above {peak.x:.3f}”, which covers every order that the "
+            "paper computes.",
             peak.x < printed.FIGURE3_ORDERS[0] and np.all(np.diff(delays[orders > peak.x]) < 0),
         ),
     )

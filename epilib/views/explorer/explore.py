@@ -20,11 +20,8 @@ def _figures(paper: Paper) -> dict[str, Mapping[str, float]]:
     """The parameters of each claim about stability: these are the paper's figures."""
     claims = [c for c in paper.claims if isinstance(c, FileClaim) and c.kind == "stable"]
     places = [claim.where for claim in claims]
-    figures = {
-        f"{c.where if c.where and places.count(c.where) == 1 else c.id} {row.label}".strip(): row.changes
-        for c in claims
-        for row in c.rows
-    }
+    names = {c: c.where if c.where and places.count(c.where) == 1 else c.id for c in claims}
+    figures = {f"{names[c]} {row.label}".strip(): row.changes for c in claims for row in c.rows}
     return dict(list(figures.items())[:_MOST_PRESETS])
 
 
@@ -71,7 +68,7 @@ def explore(
         until: The length of the run. By default, about twenty periods.
         sliders: The range of each slider. The first two are the axes of the map. By default, the
             delays and then the order.
-        presets: For each button's label, the parameters to set, and optionally `history` and `until`.
+        presets: For each button's label, the parameters to set, and any `history` or `until`.
         near: States that pick the equilibrium to study. By default, the positive one.
         title: The heading.
         name: What the explorer is called in a link. Two on one page need different names.
@@ -83,9 +80,15 @@ def explore(
         >>> epilib.roots(explorer.model).stable
         False
     """
-    given = {"history": history, "until": until, "sliders": sliders, "presets": presets}
+    given: dict[str, Any] = {
+        "history": history,
+        "until": until,
+        "sliders": sliders,
+        "presets": presets,
+    }
     given |= {"near": near, "title": title, "name": name}
-    model, defaults = subject, {}
+    model = subject
+    defaults: dict[str, Any] = {}
     if not isinstance(model, Model):
         model, defaults = _paper_options(model if isinstance(model, Paper) else load(model))
     options = defaults | {key: value for key, value in given.items() if value is not None}

@@ -8,7 +8,7 @@ import numpy as np
 from epilib.analysis.equilibria import equilibria
 from epilib.model.system import term_size
 from epilib.model.text import greek
-from epilib.solvers.delay import TABLEAU
+from epilib.solvers import tableau
 from epilib.views.explorer.javascript import function_body
 from epilib.views.explorer.settings import Setup, View
 
@@ -29,13 +29,13 @@ def _starts(setup: Setup, anchor: list[float]) -> list[list[float]]:
     models = dict.fromkeys(view.model for view in (setup.start, *setup.presets.values()))
     known = [np.abs(item._vector) for model in models for item in equilibria(model)]
     random, size = np.random.default_rng(0), len(anchor)
-    typical = np.max([anchor, *known], axis=0)
+    typical = np.max([np.array(anchor), *known], axis=0)
     typical[typical == 0] = 1.0
     if all(anchor):
         typical = np.array(anchor)
     scattered = typical * 10 ** random.uniform(-2, 2, (_SCATTERED_STARTS, size))
     scattered[::2] *= np.sign(anchor)
-    points = [anchor, *known[:16], *(typical * np.eye(size))[:6], *scattered]
+    points = [np.array(anchor), *known[:16], *(typical * np.eye(size))[:6], *scattered]
     return [list(p) for p in dict.fromkeys(tuple(float(f"{v:.6g}") for v in p) for p in points)]
 
 
@@ -67,7 +67,10 @@ def build_spec(setup: Setup, traits: dict[str, str]) -> dict[str, Any]:
         ],
         "orderIndex": names.index("order"),
         "delayCount": len(system.delays),
-        "tableau": {name: array.tolist() for name, array in TABLEAU.items()},
+        "tableau": {
+            name: getattr(tableau, name.upper()).tolist()
+            for name in ("weights", "nodes", "error", "dense")
+        },
         "beyondPaper": setup.beyond_paper,
         "sliders": [
             {

@@ -60,8 +60,7 @@ def _figure(setup: Setup, view: View) -> Figure:
 def still_png(setup: Setup, view: View) -> bytes:
     """A PNG with few colours, since it is carried in every page that has an explorer."""
     full, small = io.BytesIO(), io.BytesIO()
-    settings = style.STYLE | {"font.size": 9}
-    with mpl.rc_context(settings):
+    with mpl.rc_context(style.STYLE), mpl.rc_context({"font.size": 9}):
         _figure(setup, view).savefig(full, format="png", dpi=140)
     Image.open(full).convert("RGB").quantize(48, Image.Quantize.FASTOCTREE).save(
         small, "png", optimize=True

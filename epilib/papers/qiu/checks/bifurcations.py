@@ -69,7 +69,8 @@ def theorem2(paper: Paper) -> Finding:
         f"and the moving root {measured[0].real:.4g}. The signs agree on {signs} of {len(cases)} "
         "parameter sets, and on each a pair of roots crosses at τ0.",
         correction=(
-            "Read Re (dλ/dτ)⁻¹ = ω0·L/(M + N), with N = (n0·ω0 − n2·ω0³)². The condition is L ≠ 0. Take (H1) with m0 + n0 > 0.",
+            "Read Re (dλ/dτ)⁻¹ = ω0·L/(M + N), with N = (n0·ω0 − n2·ω0³)². The condition is L ≠ "
+            "0. Take (H1) with m0 + n0 > 0.",
             gives(printed.INVERSE_SLOPE, [1 / velocity for velocity in velocities]),
         ),
     )
@@ -151,10 +152,13 @@ def lemma3_zero_root(paper: Paper) -> Finding:
     return settle(
         held and all(held),
         evidence="sampled",
-        printed="Under (H1) and p² − 3q ≤ 0, with m2 + n2 > 0 and m1 + n1 > 0, this holds for 0 ≤ τ < τ0.",
+        printed="Under (H1) and p² − 3q ≤ 0, with m2 + n2 > 0 and m1 + n1 > 0, this holds "
+        "for 0 ≤ τ < τ0.",
         computed=f"So it is on {sum(held)} of {len(held)} seeded parameter sets, at "
         f"{len(samples.DELAYS)} delays up to {max(samples.DELAYS)}.",
-        note="No pair ever reaches the axis in this case, so τ0 must be read as infinite.",
+        note="No pair ever reaches the axis in this case, so τ0 must be read as infinite. "
+        "(H1) is taken as printed. No such case has p² − 3q ≤ 0, so we test the conclusion "
+        "without that hypothesis.",
     )
 
 

@@ -154,7 +154,9 @@ def theorem4(paper: Paper) -> Finding:
         printed="μ2 > 0 (< 0): supercritical (subcritical). β2 < 0 (> 0): the cycle is stable "
         "(unstable).",
         computed=" ".join(words),
-        note="This takes the corrected C1(0) and the true λ′(τ), and reads “stable” as stable within the centre manifold: for k ≥ 1 other roots are already unstable. With the slope from the proof of "
+        note="This takes the corrected C1(0) and the true λ′(τ), and reads “stable” as stable "
+        "within the centre manifold: for k ≥ 1 other roots are already unstable. With the slope "
+        "from the proof of "
         "Theorem 3, μ2 has the wrong sign at the second point. “Subcritical” here means only that "
         "the cycle lies at shorter delays.",
     )

@@ -119,7 +119,8 @@ def invasion(paper: Paper) -> Finding:
     return settle(
         applies and all(wins),
         evidence="counterexample",
-        printed="Takeover is asserted from the two inequalities alone, with no condition on the initial data.",
+        printed="Takeover is asserted from the two inequalities alone, with no condition on the "
+        "initial data.",
         computed=f"Take Figure 2's parameters with p2 = {known['p2']:g} and q2 = {known['q2']:g}, "
         "which the conditions do not mention. Wolbachia "
         + ", and ".join(

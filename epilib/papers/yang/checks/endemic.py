@@ -51,7 +51,7 @@ def reduced_system(paper: Paper) -> Finding:
         printed="dS/dt = A − ds − βSI/(1 + aS + bI) + δ(d/A − S − E − I), and two more equations.",
         computed=summary(stated, wrong),
         correction=(
-            f"In dS/dt, d/A should be A/d, and ds should be dS: both slips are carried into the paper's later formulas.",
+            f"In dS/dt, d/A should be A/d, and ds should be dS: each {MISPRINT}.",
             invariant and not differing(formulas(printed.REDUCED_CORRECTED), derived),
         ),
     )
@@ -85,7 +85,8 @@ def jacobian(paper: Paper) -> Finding:
         printed="A 3 × 3 matrix with no δ in entry (1, 1), and with βS + bβS² in its third column.",
         computed=f"Entries that differ from the derived ones: {', '.join(entries) or 'none'}.",
         correction=(
-            f"Add −δ to entry (1, 1), and read aβS² for bβS²: each {MISPRINT}.",
+            "Add −δ to entry (1, 1), and read aβS² for bβS²: both slips are carried into the "
+            "paper's later formulas.",
             not wrong(printed.CORNER_CORRECTED, printed.LETTERS_CORRECTED),
         ),
     )

@@ -149,7 +149,8 @@ def treatment(paper: Paper) -> Finding:
     return settle(
         not matters,
         evidence="counterexample",
-        printed="Treatment matters only through R0, and so through which equilibrium is stable; it adds no new behaviour.",
+        printed="Treatment matters only through R0, and so through which equilibrium is stable; "
+        "it adds no new behaviour.",
         computed="Setting the saturation α to 0 leaves R0 as it is, yet removes a "
         "cycle from our example "
         "“waves” and both endemic equilibria from “two fates”.",

@@ -57,7 +57,15 @@ export function drawAxes(parent, { width, top, bottom }, xRange, yRange, xLabel,
 /** @param {number} count @param {(k: number) => number} x @param {(k: number) => number} y */
 export function polyline(count, x, y) {
   let path = "";
-  for (let k = 0; k < count; k++)
-    path += `${k ? "L" : "M"}${Math.round(10 * x(k)) / 10},${Math.round(10 * y(k)) / 10}`;
+  let lastX = -1;
+  let lastY = -1;
+  for (let k = 0; k < count; k++) {
+    const [across, down] = [x(k), y(k)];
+    // A point within a pixel of the last one costs time to draw, and shows nothing.
+    if (Math.abs(across - lastX) + Math.abs(down - lastY) < 1.2 && k < count - 1) continue;
+    path += `${k ? "L" : "M"}${Math.round(10 * across) / 10},${Math.round(10 * down) / 10}`;
+    lastX = across;
+    lastY = down;
+  }
   return path;
 }

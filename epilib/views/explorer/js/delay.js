@@ -45,26 +45,34 @@ class Pieces {
 }
 
 /** @param {Bound} model @param {State} state @param {Spec["tableau"]} tableau @param {number} rtol @returns {Run} */
-export function solveDelay(model, { history, until }, { weights, nodes, error, dense }, rtol) {
+export function solveDelay(model, { history, until }, tableau, rtol) {
+  const [weights, nodes, error, dense] = [
+    tableau.weights,
+    tableau.nodes,
+    tableau.error,
+    tableau.dense,
+  ].map((table) => Float64Array.from(table.flat()));
   const { size, delays } = model;
   const stops = [...breakpoints(delays, until, 5).map((point) => point.time), until];
   const shortest = Math.min(...delays.filter((delay) => delay > 0));
   const pieces = new Pieces(size);
-  const slopes = nodes.map(() => new Float64Array(size));
+  const slopes = new Float64Array(7 * size);
+  const slope = new Float64Array(size);
   const [now, previous, noise] = [0, 1, 2].map(() => Float64Array.from(history));
   const variables = new Float64Array(size * (delays.length + 1));
   const cursors = new Int32Array(delays.length);
   let defined = true;
 
-  /** @param {number} time @param {Vector} slope */
-  function evaluate(time, slope) {
+  /** @param {number} time @param {number} stage */
+  function evaluate(time, stage) {
     for (let d = 0; d < delays.length; d++) {
       const offset = (d + 1) * size;
-      if (delays[d] === 0) variables.copyWithin(offset, 0, size);
-      else if (time <= delays[d]) variables.set(history, offset);
+      if (delays[d] === 0) for (let i = 0; i < size; i++) variables[offset + i] = variables[i];
+      else if (time <= delays[d]) for (let i = 0; i < size; i++) variables[offset + i] = history[i];
       else cursors[d] = pieces.read(time - delays[d], cursors[d], variables, offset);
     }
     defined = model.field(variables, slope);
+    for (let i = 0; i < size; i++) slopes[7 * i + stage] = slope[i];
     return defined;
   }
 
@@ -72,30 +80,30 @@ export function solveDelay(model, { history, until }, { weights, nodes, error, d
    * @param {number} time @param {number} h @param {number} base @param {boolean} lenient */
   function attempt(time, h, base, lenient) {
     const { terms } = pieces;
-    terms.fill(0, base, base + 5 * size);
     for (let i = 0; i < size; i++) {
       terms[base + 5 * i] = now[i];
-      terms[base + 5 * i + 1] = h * slopes[0][i];
-      previous[i] = now[i] + h * slopes[0][i];
+      terms[base + 5 * i + 1] = h * slopes[7 * i];
+      terms[base + 5 * i + 2] = terms[base + 5 * i + 3] = terms[base + 5 * i + 4] = 0;
+      previous[i] = now[i] + h * slopes[7 * i];
     }
     for (let sweep = 0; sweep < 10; sweep++) {
       for (let stage = 1; stage < 7; stage++) {
         for (let i = 0; i < size; i++) {
           let total = 0;
-          for (let j = 0; j < stage; j++) total += weights[stage][j] * slopes[j][i];
+          for (let j = 0; j < stage; j++) total += weights[6 * stage + j] * slopes[7 * i + j];
           variables[i] = now[i] + h * total;
         }
-        if (!evaluate(time + nodes[stage] * h, slopes[stage])) return Infinity;
+        if (!evaluate(time + nodes[stage] * h, stage)) return Infinity;
       }
       model.sizes(variables, noise);
       let estimate = 0;
       let change = 0;
       for (let i = 0; i < size; i++) {
         let local = 0;
-        for (let j = 0; j < 7; j++) local += error[j] * slopes[j][i];
+        for (let j = 0; j < 7; j++) local += error[j] * slopes[7 * i + j];
         for (let term = 1; term < 5; term++) {
           let total = 0;
-          for (let j = 0; j < 7; j++) total += dense[j][term - 1] * slopes[j][i];
+          for (let j = 0; j < 7; j++) total += dense[4 * j + term - 1] * slopes[7 * i + j];
           terms[base + 5 * i + term] = h * total;
         }
         if (lenient && now[i] === 0) continue;
@@ -114,7 +122,7 @@ export function solveDelay(model, { history, until }, { weights, nodes, error, d
 
   variables.set(history);
   /** @type {Failure} */
-  let failure = evaluate(0, slopes[0]) ? "" : "undefined";
+  let failure = evaluate(0, 0) ? "" : "undefined";
   const huge = 1e30 * (Math.max(...history.map(Math.abs)) || 1);
   let [time, step, stop, rejected] = [0, 1e-4 * until, 0, 0];
   while (!failure && time < until) {
@@ -127,7 +135,7 @@ export function solveDelay(model, { history, until }, { weights, nodes, error, d
     if (share <= 1) {
       for (let i = 0; i < size; i++) {
         now[i] = variables[i];
-        slopes[0][i] = slopes[6][i];
+        slopes[7 * i] = slopes[7 * i + 6];
         if (Math.abs(now[i]) > huge) failure = "blow-up";
       }
       pieces.count++;

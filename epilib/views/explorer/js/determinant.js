@@ -20,7 +20,8 @@ export class Determinant {
     const { re, im } = this;
     const { size } = this.linear;
     const width = 2 * size;
-    let [turnRe, turnIm] = [1, 0];
+    let turnRe = 1;
+    let turnIm = 0;
     for (let k = 0; k < size; k++) {
       let best = k;
       let largest = 0;
@@ -70,16 +71,19 @@ export class Determinant {
     const { re, im } = this;
     const { size, order, delays, matrices } = this.linear;
     const width = 2 * size;
-    re.fill(0);
-    im.fill(0);
-    const modulus = Math.sqrt(x * x + y * y);
-    const angle = Math.atan2(y, x);
-    const power = modulus ** order;
-    const slope = order === 1 ? 1 : (order * power) / modulus;
-    re[0] = order === 1 ? x : power * Math.cos(order * angle);
-    im[0] = order === 1 ? y : power * Math.sin(order * angle);
-    re[size] = slope * Math.cos((order - 1) * angle);
-    im[size] = slope * Math.sin((order - 1) * angle);
+    for (let at = 0; at < re.length; at++) re[at] = im[at] = 0;
+    re[0] = x;
+    im[0] = y;
+    re[size] = 1;
+    if (order < 1) {
+      const squared = x * x + y * y;
+      const power = Math.exp(0.5 * order * Math.log(squared));
+      const angle = order * Math.atan2(y, x);
+      re[0] = power * Math.cos(angle);
+      im[0] = power * Math.sin(angle);
+      re[size] = order * (re[0] * (x / squared) + im[0] * (y / squared));
+      im[size] = order * (im[0] * (x / squared) - re[0] * (y / squared));
+    }
     for (let at = width + 1; at < re.length; at += width + 1) {
       re[at] = re[0];
       im[at] = im[0];
@@ -87,11 +91,12 @@ export class Determinant {
       im[at + size] = im[size];
     }
     for (let k = 0, from = 0; k < delays.length; k++) {
-      const decay = share * Math.exp(-x * delays[k]);
-      const c = decay * Math.cos(y * delays[k]);
-      const d = -decay * Math.sin(y * delays[k]);
+      const decay = k && x ? share * Math.exp(-x * delays[k]) : share;
+      const c = k ? decay * Math.cos(y * delays[k]) : decay;
+      const d = k ? -decay * Math.sin(y * delays[k]) : 0;
       for (let i = 0; i < size; i++) {
         for (let at = i * width; at < i * width + size; at++, from++) {
+          if (matrices[from] === 0) continue;
           re[at] -= c * matrices[from];
           im[at] -= d * matrices[from];
           re[at + size] += c * delays[k] * matrices[from];

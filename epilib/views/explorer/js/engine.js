@@ -30,6 +30,9 @@ export class Engine {
     this.bind = compile(spec);
     /** @type {Map<string, { studied: number[] | null, others: number[][] }>} */
     this.known = new Map();
+    /** What is known along the first slider, while nothing else moves.
+     * @type {{ others: string, standings: Map<number, Standing> }} */
+    this.scanned = { others: "", standings: new Map() };
     const [anchor] = findEquilibria(this.bind(spec.defaults.parameters), [spec.anchor]);
     this.anchorSign = anchor?.sign;
   }
@@ -74,8 +77,15 @@ export class Engine {
    * @param {number[]} parameters @param {Standing} now @param {1 | -1} side */
   nearestChange(parameters, now, side) {
     const { index, low, high } = this.spec.sliders[0];
-    const at = (/** @type {number} */ value) =>
-      this.survey(replaced(parameters, index, value), false).standing;
+    const others = String(replaced(parameters, index, 0));
+    if (others !== this.scanned.others) this.scanned = { others, standings: new Map() };
+    const { standings } = this.scanned;
+    const at = (/** @type {number} */ value) => {
+      const standing =
+        standings.get(value) ?? this.survey(replaced(parameters, index, value), false).standing;
+      standings.set(value, standing);
+      return standing;
+    };
     const samples = Array.from(
       { length: SCAN_SAMPLES + 1 },
       (_, k) => low + ((high - low) * k) / SCAN_SAMPLES,

@@ -13,15 +13,19 @@ function quietHeight({ size, order, delays, matrices }, sigma) {
     total[at % total.length] +=
       Math.abs(entry) * Math.exp(-sigma * delays[Math.floor(at / total.length)]);
   });
-  let vector = new Float64Array(size).fill(1);
+  const vector = new Float64Array(size).fill(1);
+  const image = new Float64Array(size);
   let best = Infinity;
   for (let pass = 0; pass < 12; pass++) {
-    const image = vector.map((_, i) =>
-      vector.reduce((sum, v, j) => sum + total[i * size + j] * v, 0),
-    );
-    const highest = Math.max(...image.map((value, i) => value / vector[i]));
+    let highest = 0;
+    for (let i = 0; i < size; i++) {
+      image[i] = 0;
+      for (let j = 0; j < size; j++) image[i] += total[i * size + j] * vector[j];
+      highest = Math.max(highest, image[i] / vector[i]);
+    }
     best = Math.min(best, highest);
-    vector = vector.map((v, i) => Math.sqrt(v * (image[i] / (highest || 1) + 0.01 * v)));
+    for (let i = 0; i < size; i++)
+      vector[i] = Math.sqrt(vector[i] * (image[i] / (highest || 1) + 0.01 * vector[i]));
   }
   return (1.1 * best || 1e-9) ** (1 / order);
 }
@@ -136,7 +140,7 @@ export function rightmostRoots(linear, wanted) {
     /** @type {Complex[]} */
     const seeds = [];
     const count = countRight(linear, sigma, 4000, seeds);
-    for (const [x, y] of seeds.slice(-60)) {
+    for (const [x, y] of seeds.slice(-25)) {
       const twins =
         Math.abs(y) * longest < 1
           ? [y, 0, Math.abs(y) + 0.3 * Math.min(Math.abs(x), 1 / longest)]

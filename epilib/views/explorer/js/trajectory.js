@@ -44,7 +44,7 @@ function refineFractional(model, state) {
     const better = extrapolate(finer, run);
     // The difference measures the older result's error; the newer one's is at most half of that.
     const rows = agreeingRows(better, best, model.size, 2 * TOLERANCE);
-    const staysPut = finer.failure && run.failure && rows >= 0.85 * finer.rows && rows > 1;
+    const staysPut = finer.failure && run.failure && rows >= 0.7 * finer.rows && rows > 1;
     if (rows === POINTS || staysPut || parts === FINEST_PARTS) return { ...better, rows };
     run = finer;
     best = better;

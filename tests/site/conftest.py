@@ -1,0 +1,73 @@
+"""The built site, and a browser to read it with."""
+
+import subprocess
+import sys
+
+import pytest
+from filelock import FileLock
+
+from benchmarks import browser as driving
+from tests.site.pages import ROOT, SITE
+
+
+def _is_current(stamp):
+    sources = [*ROOT.glob("_*.yml"), *ROOT.glob("book/**/*.*"), *ROOT.glob("epilib/**/*.*")]
+    written = [
+        p for p in sources if "__pycache__" not in p.parts and not p.name.startswith("epilib-")
+    ]
+    return stamp.exists() and stamp.stat().st_mtime > max(path.stat().st_mtime for path in written)
+
+
+@pytest.fixture(scope="session")
+def site():
+    """The folder of the site, which is built first unless it is newer than its sources."""
+    SITE.parent.mkdir(exist_ok=True)
+    with FileLock(SITE.parent / "building.lock"):
+        if not _is_current(SITE / "searchindex.js"):
+            build = "from jupyter_book.cli.main import main; main()"
+            command = [
+                sys.executable,
+                "-c",
+                build,
+                "build",
+                ROOT,
+                "--all",
+                "-W",
+                "--keep-going",
+                "-q",
+            ]
+            if subprocess.run(command, check=False).returncode:
+                (SITE / "searchindex.js").unlink(missing_ok=True)
+                pytest.exit("the book does not build", 1)
+    return SITE
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not driving.chromium_path():
+        pytest.skip("browser tests need Chromium on the PATH, or named in EPILIB_CHROMIUM")
+    with driving.chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def visit(browser):
+    """Open an address with the network blocked. Any error or outside request fails the test."""
+    problems, pages = [], []
+
+    def visit(address, **options):
+        pages.append(driving.open_page(browser, address, problems, **options))
+        return pages[-1]
+
+    yield visit
+    for page in pages:
+        page.close()
+    assert problems == []
+
+
+@pytest.fixture
+def read(visit, site):
+    def read(page, query="", **options):
+        return visit((site / f"book/{page}.html").as_uri() + query, **options)
+
+    return read

@@ -1,0 +1,86 @@
+"""Each explorer on the site against the Python solvers, over its whole range."""
+
+import json
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+import pytest
+
+import epilib
+from benchmarks.browser import move, seeded_positions, slider_ranges, wait_until_drawn
+from epilib.papers import NAMES
+
+METHODS = {
+    "methods/delay": {"x": "-x(t - tau)"},
+    "methods/fractional": {"y": "-k*y(t - tau)"},
+    "methods/hopf": {"x": "-a*x(t - 1)*(1 + x)"},
+}
+EQUATIONS = {f"papers/{name}": dict(epilib.load(name).model.equations) for name in NAMES} | METHODS
+
+
+def assert_agreement(equations, spec, answer):
+    state, drawn = answer["state"], answer["trajectory"]
+    model = epilib.Model(
+        equations,
+        {p["name"]: v for p, v in zip(spec["parameters"], state["parameters"], strict=True)},
+    )
+    rows = drawn["rows"]
+    times = np.arange(rows) * state["until"] / (drawn["points"] - 1)
+    values = np.reshape(drawn["values"], (-1, len(model.states)))[:rows]
+    accuracy = {"rtol": 1e-11} if model.order == 1 else {"step": state["until"] / 1.5e5}
+    run = epilib.simulate(model, state["history"], times[-1], points=rows, **accuracy)
+    allowed = 1e-3 * np.maximum(np.ptp(run.values, axis=0), 1e-5 * np.abs(run.values).max(axis=0))
+    assert np.all(np.abs(values - run.values) <= allowed), model
+    assert rows == drawn["points"] or drawn["failure"] or rows > drawn["points"] / 4, model
+    if drawn["failure"] == "blow-up":
+        with suppress(epilib.SimulationError):
+            whole = epilib.simulate(model, state["history"], state["until"], rtol=1e-3)
+            assert np.abs(whole.values).max() > 1e20, model
+
+    alike = [
+        e
+        for e in epilib.equilibria(model)
+        if np.array_equal(np.sign(e._vector), np.sign(spec["anchor"]))
+    ]
+    if answer["standing"] == "absent":
+        assert alike == [], model
+        return
+    (equilibrium,) = [e for e in alike if np.allclose(e._vector, answer["equilibrium"], 1e-6, 0)]
+    roots = epilib.roots(model, equilibrium)
+    assert (
+        answer["standing"] == {True: "stable", False: "unstable", None: "undecided"}[roots.stable]
+    ), model
+    if answer["roots"] and answer["rootsConfirmed"]:
+        assert complex(*answer["roots"][0]) == pytest.approx(roots.rightmost, rel=1e-5), model
+
+
+@pytest.mark.parametrize("name", EQUATIONS)
+def test_the_browser_agrees_with_python(read, name):
+    page = read(name)
+    wait_until_drawn(page)
+    spec, ranges = (
+        json.loads(page.locator("epilib-explorer").get_attribute("data-spec")),
+        slider_ranges(page),
+    )
+    corners = [dict(zip(ranges, corner, strict=True)) for corner in product(*ranges.values())]
+    for position in [*corners, *seeded_positions(ranges, 12)]:
+        assert_agreement(EQUATIONS[name], spec, move(page, position))
+    for preset in spec["presets"]:
+        page.locator(".epilib-live").get_by_role("button", name=preset["label"], exact=True).click()
+        answer = move(page, {"run.until": preset["state"]["until"]})
+        assert answer["state"] == preset["state"]
+        assert_agreement(EQUATIONS[name], spec, answer)
+
+
+def test_a_readers_model_with_two_delays_and_every_kind_of_function(visit, tmp_path):
+    equations = {
+        "x": "min(2, sqrt(y(t - a))) - x*abs(x(t - 2*b))^1.5 + tanh(y)/10",
+        "y": "log(1 + x) + cos(x)/(2 + y^2) - max(y, y/2)",
+    }
+    explorer = epilib.explore(epilib.Model(equations, {"a": 1, "b": 0.4}), until=20)
+    (tmp_path / "own.html").write_text(f'<meta charset="utf-8">{explorer.to_html()}', "utf-8")
+    page = visit((tmp_path / "own.html").as_uri())
+    wait_until_drawn(page)
+    for position in [{"a": 0.001, "b": 0.3, "order": 1}, *seeded_positions(slider_ranges(page), 5)]:
+        assert_agreement(equations, explorer._spec, move(page, position))

@@ -1,0 +1,70 @@
+"""Each page as a reader meets it in Chromium."""
+
+import functools
+import http.server
+import json
+import re
+import threading
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.site.pages import PHONE, SOURCES
+
+PROSE = """() => {
+  const article = document.querySelector("article.bd-article").cloneNode(true);
+  const notProse = article.querySelectorAll("pre, code, script, style, mjx-container");
+  for (const node of notProse) node.remove();
+  return article.textContent;
+}"""
+
+
+@pytest.mark.parametrize("name", SOURCES)
+def test_the_page_is_typeset_accessible_and_fits_a_phone(read, name):
+    page = read(name, **PHONE)
+    page.evaluate("window.MathJax?.startup?.promise")
+    page.evaluate(
+        "for (const fold of document.querySelectorAll('article details')) fold.open = true"
+    )
+    assert page.locator("mjx-merror").count() == 0
+    assert not re.findall(
+        r".{0,20}(?:\\[a-z(\[]|\$|np\.float|\{eval\}).{0,20}", page.evaluate(PROSE)
+    )
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    for theme in ("light", "dark"):
+        page.evaluate("theme => { document.documentElement.dataset.theme = theme }", theme)
+        page.wait_for_timeout(400)
+        violations = Axe().run(page, "article.bd-article").response["violations"]
+        serious = [v for v in violations if v["impact"] in ("serious", "critical")]
+        assert [
+            (theme, v["id"], v["nodes"][0]["html"][:150], v["nodes"][0]["failureSummary"][:250])
+            for v in serious
+        ] == []
+
+
+def test_search_finds_hopf(visit, site):
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=site)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        origin = f"http://127.0.0.1:{server.server_port}/"
+        page = visit(f"{origin}search.html?q=Hopf", allow=origin)
+        expect(page.locator("#search-results")).to_contain_text(
+            "Hopf bifurcation and its normal form"
+        )
+        page.wait_for_load_state("networkidle")
+        page.close()
+        server.shutdown()
+
+
+def test_the_table_of_claims_filters_and_links(read, site):
+    claims = json.loads((site / "results/epilib-audit.json").read_text("utf-8"))["claims"]
+    page = read("audit/claims")
+    page.select_option("select[name=paper]", "qiu")
+    page.select_option("select[name=verdict]", "refuted")
+    links = page.locator(".epilib-claims tbody a:visible")
+    assert links.all_inner_texts() == [
+        c["id"] for c in claims if (c["paper"], c["verdict"]) == ("qiu", "refuted")
+    ]
+    page.get_by_role("link", name="qiu.tau0").click()
+    expect(page.locator(".epilib-card:target")).to_contain_text("71.39")

@@ -1,0 +1,55 @@
+import pytest
+import traitlets
+
+import epilib
+from tests.exact import HUTCHINSON
+
+
+def test_parameters_are_checked_traits():
+    explorer, seen = epilib.explore(HUTCHINSON), []
+    explorer.observe(lambda change: seen.append(change.new), "order")
+    explorer.order = 0.8
+    assert (seen, explorer.model.order, explorer.history) == ([0.8], 0.8, {"x": 110})
+    for name, value, message in (
+        ("order", 2, "order <= 1"),
+        ("tau", -1, "negative"),
+        ("history", {"y": 1}, "unknown state"),
+    ):
+        with pytest.raises(traitlets.TraitError, match=message):
+            setattr(explorer, name, value)
+    assert explorer.model == HUTCHINSON.with_parameters(order=0.8)
+
+
+def test_a_parameter_cannot_shadow_the_widget():
+    model = epilib.Model(
+        {"x": "layout - close*x - model*until"}, {"layout": 3, "close": 1, "model": 1, "until": 1}
+    )
+    explorer = epilib.explore(model)
+    explorer.layout_ = 5
+    assert epilib.equilibria(explorer.model)[0]["x"] == 4
+
+
+def test_three_faces():
+    data, _ = epilib.explore(HUTCHINSON)._repr_mimebundle_()
+    assert {"application/vnd.jupyter.widget-view+json", "text/html", "image/png"} <= data.keys()
+
+
+@pytest.mark.parametrize("equation", ["1 + x^2", "-x", "-x(t - 1)", "0"])
+def test_any_model_gets_a_figure(equation):
+    assert "data:image/png" in epilib.explore(epilib.Model({"x": equation})).to_html()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"sliders": {"tua": (0, 1)}}, "did you mean"),
+        ({"sliders": {"tau": 3}}, r"\(low, high\)"),
+        ({"sliders": {"order": (0, 1)}}, "0 < order"),
+        ({"presets": {"a": {"k": 1}}}, "unknown parameter"),
+        ({"history": abs}, "constant history"),
+        ({"until": 0}, "positive"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(epilib.InputError, match=message):
+        epilib.explore(HUTCHINSON, **options)
