@@ -19,7 +19,7 @@ _MARKS = (
     ("\ufeff".encode("gb18030"), "gb18030"),
 )
 _DECLARED = re.compile(rb"^[ \t]*#.*coding[:=][ \t]*([-\w]+)", re.MULTILINE)
-_ENCODINGS = ("utf-8", "gb18030", "gbk", "gb2312", "cp1252", "iso8859-1")
+_ENCODINGS = ("utf-8", "gb18030", "gbk", "gb2312", "big5", "cp932", "cp949", "cp1251", "cp1252", "iso8859-1")
 _WESTERN_SIGNS = "µ×·÷²³¹°±§©\u00a0–—‘’“”„«»…•€"
 _PIECES = re.compile(
     r'(?P<kept>"""(?:\\.|[^\\])*?"""|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'|#[^\n]*)'
@@ -52,6 +52,11 @@ def _implausibility(text: str, encoding: str) -> int:
 
 
 def _legacy(data: bytes) -> str:
+    lossy = data.decode("utf-8", "replace")
+    stray = lossy.count("\ufffd")
+    if sum(not mark.isascii() for mark in lossy) - stray > 2 * stray:
+        line = lossy[: lossy.index("\ufffd")].count("\n") + 1
+        raise InputError(f"the file is UTF-8, but line {line} has a byte that is not; retype it")
     readings = {}
     for encoding in ("gb18030", "cp1252"):
         try:

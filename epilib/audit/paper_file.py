@@ -194,7 +194,7 @@ def read_paper(data: bytes, name: str) -> Paper:
     """Build a paper from the bytes of its file."""
     table = read_toml(data)
     version = table.get("format", FORMAT)
-    if version != FORMAT or isinstance(version, bool):
+    if str(version) != str(FORMAT):
         raise InputError(f"format {quote(version)} is not known; this epilib reads format {FORMAT}")
     _table(table, "the file", _FILE_KEYS)
     if "equations" not in table:

@@ -29,7 +29,8 @@ def scoreboard(audit: Audit, chapters: str) -> Shown:
     ]
     rows.append(["all", *audit.counts().values()])
     body = ""
-    for name, *counts in rows:
+    for row in rows:
+        name, counts = row[0], row[1:]
         label = escape(str(name))
         label = label if name == "all" else f'<a href="{chapters}{label}.html">{label}</a>'
         body += f'<tr><th scope="row">{label}</th>{"".join(f"<td>{n}</td>" for n in counts)}</tr>'

@@ -86,9 +86,10 @@ def test_signs_in_legacy_equations(encoding, product):
         (with_claims(HUTCHINSON, *["stable = true"] * 201), "limit of 200"),
         (HUTCHINSON + "#\n" * 150_000, "larger than the limit"),
         ("a = " + "[\n" * 5000, "nesting"),
+        ("# é ü ç\n".encode() + b"# \xff", "line 2 has a byte"),
         (bytes(range(256)), "line 1|not"),
     ],
-    ids=range(24),
+    ids=range(25),
 )
 def test_a_bad_file_is_refused_with_its_cause(text, message):
     with pytest.raises(epilib.InputError, match=message):
