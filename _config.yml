@@ -61,11 +61,13 @@ sphinx:
     nb_merge_streams: true
     nb_mime_priority_overrides: [[html, text/html, 0]]
     latex_domain_indices: false
-    latex_toplevel_sectioning: part
+    latex_toplevel_sectioning: chapter
+    latex_use_xindy: false
     latex_elements:
       papersize: a4paper
       figure_align: H
       extraclassoptions: openany,oneside
+      makeindex: ""
       printindex: ""
       preamble: |
         \usepackage{xeCJK}

@@ -7,6 +7,7 @@ import sys
 import time
 import tracemalloc
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -129,8 +130,8 @@ def _goals(t: dict[str, Timing], heavy_imports: int) -> list[list[str]]:
     ]
 
 
-def _start_up() -> list[list[str]]:
-    """Where a bare interpreter spends its time, on the way to a first solution."""
+def _profile() -> list[list[str]]:
+    """Where the time goes: from a bare interpreter to a first solution, and in a warm W1."""
     rows = [[f"import {name}", _timed(import_module, name)[0]] for name in ("sympy", "numba")]
     import epilib
 
@@ -139,6 +140,17 @@ def _start_up() -> list[list[str]]:
     rows.append(
         ["load the cached solver, and solve", _timed(lambda: epilib.simulate(model, 1, 10))[0]]
     )
+    wu = epilib.load("wu").model
+
+    def solve(until: float, rtol: float) -> float:
+        options = {"rtol": rtol, "atol": workloads.W1_ATOL, "points": 501}
+        job = partial(epilib.simulate, wu, workloads.W1_HISTORY, until, **options)
+        return min(_timed(job)[0] for _ in range(3000))
+
+    rows = [[f"start-up: {step}", seconds] for step, seconds in rows]
+    fixed = solve(1e-3, 0.1)
+    rows.append(["W1: checking the input, and sampling the output", fixed])
+    rows.append(["W1: the adaptive steps", solve(5000, 5e-8) - fixed])
     return [[step, _duration(seconds)] for step, seconds in rows]
 
 
@@ -178,7 +190,7 @@ def main() -> None:
     ]
     save("speed", ("job", "start-up", "new model", "solve", "error", "peak memory"), rows)
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        save("start-up", ("step", "time"), pool.apply(_start_up))
+        save("profile", ("step", "time"), pool.apply(_profile))
     command = [sys.executable, "-X", "importtime", "-m", "epilib", "--help"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     heavy = sum(name in imports for name in ("numpy", "scipy", "sympy", "numba"))

@@ -1,4 +1,4 @@
-"""Adjustments to the theme and to sphinx-proof."""
+"""Adjustments to what the theme and the other extensions produce."""
 
 from typing import Any
 
@@ -33,9 +33,27 @@ def _hide_constructors(app: Sphinx, what: str, name: str, *details: Any) -> tupl
     return ("", None) if what in ("class", "exception") and name != "epilib.Model" else None
 
 
+def _tidy_for_print(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """Leave out the code that the site folds away, and keep the front page in one piece."""
+    if app.builder.format != "latex":
+        return
+    for cell in list(
+        tree.findall(
+            lambda node: "tag_hide-input" in getattr(node, "attributes", {}).get("classes", ())
+        )
+    ):
+        for part in list(cell.findall(nodes.container)):
+            if "cell_input" in part["classes"]:
+                part.parent.remove(part)
+    front = next(tree.findall(nodes.section))
+    for section in [child for child in front.children if isinstance(child, nodes.section)]:
+        section.replace_self([nodes.rubric("", section[0].astext()), *section[1:]])
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _one_search_bar)
     app.connect("html-page-context", _drop_unused_scripts, priority=900)
     app.connect("doctree-read", _number_as_the_paper_does)
     app.connect("autodoc-process-signature", _hide_constructors)
+    app.connect("doctree-resolved", _tidy_for_print)
     return {"parallel_read_safe": True}

@@ -19,7 +19,18 @@ _MARKS = (
     ("\ufeff".encode("gb18030"), "gb18030"),
 )
 _DECLARED = re.compile(rb"^[ \t]*#.*coding[:=][ \t]*([-\w]+)", re.MULTILINE)
-_ENCODINGS = ("utf-8", "gb18030", "gbk", "gb2312", "big5", "cp932", "cp949", "cp1251", "cp1252", "iso8859-1")
+_ENCODINGS = (
+    "utf-8",
+    "gb18030",
+    "gbk",
+    "gb2312",
+    "big5",
+    "cp932",
+    "cp949",
+    "cp1251",
+    "cp1252",
+    "iso8859-1",
+)
 _WESTERN_SIGNS = "µ×·÷²³¹°±§©\u00a0–—‘’“”„«»…•€"
 _PIECES = re.compile(
     r'(?P<kept>"""(?:\\.|[^\\])*?"""|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'|#[^\n]*)'

@@ -130,6 +130,7 @@ class Kernel:
         # The engine owns the machine code, so it must live as long as the addresses are used.
         self._engine = binding.create_mcjit_compiler(binding.parse_assembly(str(module)), machine)
         self._engine.finalize_object()
+        self._last: tuple[bytes | None, Array] = (None, np.empty(0))
         self.size = len(expressions)
         self.constant_count = len(constants)
         self.address: int = self._engine.get_function_address("evaluate")
@@ -140,9 +141,12 @@ class Kernel:
     def prepare(self, parameters: Array) -> Array:
         """Return the array that the function at `address` takes as its parameters."""
         parameters = np.ascontiguousarray(parameters, dtype=float)
-        constants = np.empty(self.constant_count)
-        self._prepare(None, parameters.ctypes.data, constants.ctypes.data)
-        return constants
+        key, last = parameters.tobytes(), self._last
+        if key != last[0]:
+            last = key, np.empty(self.constant_count)
+            self._prepare(None, parameters.ctypes.data, last[1].ctypes.data)
+            self._last = last
+        return last[1]
 
     def __call__(self, variables: Array, parameters: Array) -> Array:
         variables = np.ascontiguousarray(variables, dtype=float)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -128,14 +129,21 @@ def breakpoints(past: Past, delays: Array, until: float, depth: int) -> list[tup
     Each comes with its smoothness: 0 where the right-hand side jumps, and one more for each
     further passage through a delay, up to `depth`.
     """
-    lags = sorted({lag for lag in delays.tolist() if lag > 0})
+    return _breakpoints(past.jumps, tuple(delays.tolist()), until, depth)
+
+
+@lru_cache(maxsize=16)
+def _breakpoints(
+    jumps: tuple[float, ...], delays: tuple[float, ...], until: float, depth: int
+) -> list[tuple[float, int]]:
+    lags = sorted({lag for lag in delays if lag > 0})
     found: list[tuple[float, int]] = []
     for passes in range(1, depth + 1):
         sums = [sum(chosen) for chosen in combinations_with_replacement(lags, passes)]
-        if passes > 1 and len(found) + len(sums) * (1 + len(past.jumps)) > _MOST_BREAKPOINTS:
+        if passes > 1 and len(found) + len(sums) * (1 + len(jumps)) > _MOST_BREAKPOINTS:
             break
         found += [(total, passes) for total in sums]
-        found += [(jump + total, passes - 1) for jump in past.jumps for total in sums]
+        found += [(jump + total, passes - 1) for jump in jumps for total in sums]
     merged: list[tuple[float, int]] = []
     for time, smoothness in sorted(found):
         # 3*0.1 and 0.3 are one breakpoint, though they differ in the last bit.

@@ -12,11 +12,11 @@ FINISHED, UNDEFINED, STALLED, TOO_MANY_STEPS, INACCURATE = range(5)
 
 @compiled_leaf
 def _sample(knots: Array, pieces: Array, times: Array, out: Array) -> None:
-    piece = 0
+    piece, size = 0, pieces.shape[1]
     for row in range(len(times)):
         if row == 0 or times[row] < times[row - 1]:
             piece = np.searchsorted(knots, times[row])
-        piece = read_piece(knots, pieces, len(pieces), piece, times[row], out[row], 0)
+        piece = read_piece(knots, pieces, len(pieces), piece, times[row], out, row * size)
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,6 @@ class Solution:
     def sample(self, times: Array) -> Array:
         if self.pieces is None or not len(self.pieces):
             return np.column_stack([np.interp(times, self.times, x) for x in self.states.T])
-        out = np.empty((len(times), self.states.shape[1]))
+        out = np.empty(len(times) * self.states.shape[1])
         _sample(self.times, self.pieces, times, out)
-        return out
+        return out.reshape(len(times), self.states.shape[1])

@@ -34,8 +34,10 @@ def _within(value: float, name: str, low: float, high: float) -> float:
 def _trajectory(model: Model, solution: Solution, points: int | None, until: float) -> Trajectory:
     times, values = solution.times, solution.states
     if points is not None:
-        even = np.arange(points) * until / (points - 1)
-        times = np.append(even[:-1][even[:-1] < times[-1]], times[-1])
+        even = np.arange(float(points)) * until / (points - 1)
+        last = min(int(even.searchsorted(times[-1])), points - 1)
+        even[last] = times[-1]
+        times = even[: last + 1]
     elif solution.pieces is not None:
         # A fifth-order step is too long to draw as a straight line.
         times = np.append(times[:-1, None] + np.diff(times)[:, None] * _QUARTERS, times[-1])

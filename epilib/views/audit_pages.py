@@ -70,8 +70,12 @@ def claims_table(audit: Audit, chapters: str) -> Shown:
 def _erratum(result: Result) -> str:
     if result.verdict == "corrected":
         return f"{result.statement} {(result.correction or '').rstrip('.')}."
-    found = f"We find: {result.computed.rstrip('.')}. {result.correction or ''}".strip()
-    return f"Printed: {result.printed.rstrip('.')}. {found}"
+    parts = [result.statement, f"Printed: {result.printed}." * bool(result.numbers)]
+    parts.append(f"We find: {result.computed.rstrip('.')}.")
+    # A numerical result is its own replacement; a counterexample's note gives its parameters.
+    if result.evidence != "numerical":
+        parts += [result.correction or "", result.note * (result.evidence == "counterexample")]
+    return " ".join(filter(None, parts))
 
 
 def errata(audit: Audit, paper: str, chapters: str) -> Shown:

@@ -22,6 +22,7 @@ def entry(page, key):
 
 def test_the_front_page_says_what_holds(read):
     page = read("intro")
+    expect(page.locator(".epilib-scoreboard")).to_be_visible()
     expect(page.locator(".headline")).to_have_text("Stable: τ = 1.2 is below τ₀ = 1.446.")
     page.get_by_role("button", name="Figure 2").click()
     expect(page.locator(".headline")).to_have_text("Unstable: τ = 1.6 is above τ₀ = 1.446.")

@@ -65,10 +65,9 @@ def test_traits_flow_both_ways(browser, lab):
     origin, token = lab
     problems = []
     page = open_page(browser, f"{origin}lab/tree/try.ipynb?token={token}", problems, allow=origin)
-    expect(page.locator(".jp-Notebook-ExecutionIndicator")).to_have_attribute(
-        "data-status", "idle", timeout=90_000
-    )
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    expect(page.get_by_text("| Idle")).to_be_visible(timeout=90_000)
+    page.wait_for_timeout(3000)  # The widget manager connects after the kernel does.
+    page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells'); }")
     headline = page.locator(".epilib-live .headline")
     expect(headline).to_have_text("Stable: τ = 1.2 is below τ₀ = 1.571.", timeout=120_000)
     assert page.locator("epilib-explorer").count() == 0

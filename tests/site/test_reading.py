@@ -18,6 +18,13 @@ PROSE = """() => {
   for (const node of notProse) node.remove();
   return article.textContent;
 }"""
+# The insides of MathJax's output are not our content. Only colours differ between the themes.
+AXE = """async (theme) => {
+  const content = { include: ["article.bd-article"], exclude: ["mjx-math", "mjx-assistive-mml"] };
+  const rules = theme === "dark" ? { runOnly: ["color-contrast"] } : {};
+  const options = { preload: false, resultTypes: ["violations"], ...rules };
+  return (await axe.run(content, options)).violations;
+}"""
 
 
 @pytest.mark.parametrize("name", SOURCES)
@@ -32,10 +39,11 @@ def test_the_page_is_typeset_accessible_and_fits_a_phone(read, name):
         r".{0,20}(?:\\[a-z(\[]|\$|np\.float|\{eval\}).{0,20}", page.evaluate(PROSE)
     )
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    page.evaluate(Axe().axe_script)
     for theme in ("light", "dark"):
         page.evaluate("theme => { document.documentElement.dataset.theme = theme }", theme)
         page.wait_for_timeout(400)
-        violations = Axe().run(page, "article.bd-article").response["violations"]
+        violations = page.evaluate(AXE, theme)
         serious = [v for v in violations if v["impact"] in ("serious", "critical")]
         assert [
             (theme, v["id"], v["nodes"][0]["html"][:150], v["nodes"][0]["failureSummary"][:250])

@@ -17,7 +17,7 @@ function gamma(x) {
 /** A mesh that shrinks towards each breakpoint, with every step cut into `parts`.
  * @param {Bound} model @param {number} until @param {number} steps @param {number} parts */
 function gradedMesh({ delays, order }, until, steps, parts) {
-  const breaks = breakpoints(delays, until, Math.min(Math.ceil(1 / order), 4));
+  const breaks = breakpoints(delays, until, Math.min(Math.ceil(2 / order), 8));
   const times = [0];
   breaks.forEach(({ time: start, passes }, index) => {
     const length = (breaks[index + 1]?.time ?? until) - start;

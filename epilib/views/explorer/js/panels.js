@@ -94,13 +94,13 @@ export function drawPortrait(plot, width, spec, { trajectory, equilibrium, delay
   );
   plot.append(
     svg("path", { d, class: "curve colour-0 fine" }),
-    svg("circle", { cx: x(values[i]), cy: y(values[j]), r: 4, class: "mark" }),
+    svg("circle", { cx: x(values[i]), cy: y(values[j]), r: 4, class: "spot" }),
   );
   if (equilibrium)
     plot.append(
       svg("path", {
         d: `M${x(equilibrium[i]) - 6},${y(equilibrium[j])}h12m-6,-6v12`,
-        class: "mark",
+        class: "spot",
       }),
     );
 }
