@@ -44,7 +44,10 @@ def scoreboard(audit: Audit, chapters: str) -> Shown:
 
 def claims_table(audit: Audit, chapters: str) -> Shown:
     """Every claim, linked to its card, with filters by paper and by verdict."""
-    choices = {"paper": [paper.name for paper in audit.papers], "verdict": list(VERDICTS)}
+    choices: dict[str, list[str]] = {
+        "paper": [paper.name for paper in audit.papers],
+        "verdict": list(VERDICTS),
+    }
     filters = "".join(
         f'<label>{key} <select name="{key}"><option value="">all</option>'
         f"{''.join(f'<option>{escape(value)}</option>' for value in values)}</select></label>"
