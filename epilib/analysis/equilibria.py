@@ -147,6 +147,8 @@ def newton_search(system: System, values: Array) -> tuple[list[Array], bool]:
     exponents[1::3] = random.uniform(-6, 11, (_STARTS, size))[1::3]
     signs = random.choice([1.0, 1.0, 1.0, 0.0, -1.0], (_STARTS, size))
     signs[::2] = np.abs(signs[::2])
+    # With many states, a random start is far off in some of them; level starts are not.
+    exponents[:36], signs[:36] = np.linspace(-6, 11.5, 36)[:, None], 1.0
     states, found, out = newton(
         system, np.vstack([np.zeros(size), signs * 10**exponents]), values, 60
     )

@@ -54,6 +54,8 @@ def _equilibrium(model: Model, claim: FileClaim, row: Row) -> Equilibrium:
                     return item
         if len(positive) > 1:
             return found.select(point)
+        if not (positive or found.complete):
+            raise NoEquilibriumError(f"no positive equilibrium was found. {found.note}")
     return found.select(claim.near)
 
 

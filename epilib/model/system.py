@@ -1,6 +1,7 @@
 """A model's equations without its numbers, and everything that is compiled from them."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import combinations_with_replacement
 
@@ -51,6 +52,7 @@ class System:
             for index, delay in enumerate(self.delays)
             for state in self.states
         }
+        self._too_hard: set[str] = set()
         self.variables = (*self.states, *self._past.values())
         self.field = tuple(self.in_variables(rhs) for rhs in self.written)
         self.steady = tuple(self.at_rest(rhs) for rhs in self.field)
@@ -66,13 +68,12 @@ class System:
     def _kernel(
         self, derive: Callable[[], Sequence[sp.Expr]], variables: Sequence[sp.Symbol]
     ) -> Kernel:
-        try:
-            with limits.symbolic_budget(3 * limits.SYMBOLIC_CALLS):
+        # A failure is remembered, since a search may ask again hundreds of times.
+        if derive.__qualname__ not in self._too_hard:
+            with suppress(limits.TooHardError), limits.symbolic_budget():
                 return Kernel(derive(), variables, self.parameters)
-        except limits.TooHardError:
-            raise ComputationError(
-                "the equations' derivatives are past the limit on symbolic work"
-            ) from None
+        self._too_hard.add(derive.__qualname__)
+        raise ComputationError("the equations' derivatives are past the limit on symbolic work")
 
     @cached_property
     def field_kernel(self) -> Kernel:

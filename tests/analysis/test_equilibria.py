@@ -53,6 +53,11 @@ def test_hard_algebra_gives_way():
     assert any(list(item.state.values()) == approx([1] * 8) for item in found)
 
 
+def test_the_largest_model_allowed():
+    ring = Model({f"x{k}": f"1 - sin(x{k}) - x{k}*x{(k + 1) % 40}(t - 1)" for k in range(40)})
+    assert any(list(item.state.values()) == approx([0.63673265] * 40) for item in equilibria(ring))
+
+
 def test_selection():
     found = equilibria(Model({"x": "-x*(x - 1)*(x - 4)"}))
     assert found.select({"x": 3})["x"] == 4

@@ -76,6 +76,11 @@ def test_formulas_for_a_whole_equilibrium_are_checked_symbolically():
     ("model", "claim", "missing"),
     [
         (BISTABLE, "stable = true", "near"),
+        (
+            '[equations]\nx = "x^n - 2*x"\n[parameters]\nn = 1e9',
+            'equilibrium.x = "1.0"',
+            "incomplete",
+        ),
         ('[equations]\nx = "-(x - 1)^3"', "stable = true", "imaginary axis"),
         (
             HUTCHINSON + "order = 0.8",
