@@ -12,7 +12,7 @@ book: $(VENV)/.book $(VENV)/.compiled
 	@echo "The site is at $(CURDIR)/_build/html/index.html"
 
 test: $(VENV)/.test $(VENV)/.compiled
-	pytest -n 2
+	pytest -n 2 --dist worksteal
 
 lint: $(VENV)/.test
 	ruff check .

@@ -19,6 +19,14 @@ def _drop_unused_scripts(app: Sphinx, page: str, template: str, context: Any, tr
     ]
 
 
+def _mend_bibliography(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
+    """Docutils calls the bibliography a list, but gives it no list items for a screen reader."""
+    if "body" in context:
+        context["body"] = context["body"].replace(
+            'role="list" class="citation-list"', 'class="citation-list"'
+        )
+
+
 def _number_as_the_paper_does(app: Sphinx, tree: nodes.document) -> None:
     """Show an unnumbered theorem titled "1" as "Theorem 1", and not as "Theorem (1)"."""
     for node in tree.findall(lambda node: type(node).__name__ == "unenumerable_node"):
@@ -56,4 +64,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", _number_as_the_paper_does)
     app.connect("autodoc-process-signature", _hide_constructors)
     app.connect("doctree-resolved", _tidy_for_print)
+    app.connect("html-page-context", _mend_bibliography)
     return {"parallel_read_safe": True}
