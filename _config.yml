@@ -69,6 +69,7 @@ sphinx:
       extraclassoptions: openany,oneside
       makeindex: ""
       printindex: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       preamble: |
         \usepackage{xeCJK}
         \setCJKmainfont{Noto Serif CJK SC}
